@@ -8,7 +8,8 @@ from circuits.engine import gates as g
 from circuits.engine.arrays import Array, ranges, take_records
 from circuits.engine.gate_array import Gates
 from circuits.engine.jit import kernel
-from circuits.engine.records import NONE, qubit_at, width
+from circuits.engine.records import NONE, bit_read_at, bit_written, bits_read, qubit_at, width
+from circuits.engine.wires import extent
 
 _INITIALISES = g.column(lambda kind: kind.role is g.Role.INITIALISE, bool)
 _RELEASES = g.column(lambda kind: kind.role is g.Role.RELEASE, bool)
@@ -68,16 +69,21 @@ def final_measurements(gates: Gates, qubits: int) -> tuple[Gates, dict[int, int]
     last = _neighbours(gates, qubits)[1]
     final[last[last != NONE]] = True
     final &= (gates.ops["kind"] == g.MEASURE) & (gates.ops["condition"] == NONE)
-    in_use = set[int]()
-    classical = g.IS_MEASURE[gates.ops["kind"]] | (gates.ops["condition"] != NONE)
-    start = int(final.argmax()) if final.any() else len(gates)
-    for index in reversed((start + np.flatnonzero(classical[start:])).tolist()):
-        gate = gates.gate(index)
-        final[index] &= gate.clbit not in in_use
-        in_use.update(*(each.bits for each in (gate.condition, gate.selector) if each))
-        in_use.update([] if gate.clbit is None else [gate.clbit])
+    _unless_bit_is_used(gates.ops, gates.lists, np.zeros(extent(gates)[1], dtype=bool), final)
     taken = dict(zip(gates.ops["b"][final].tolist(), gates.ops["a"][final].tolist(), strict=True))
     return gates.select(~final), taken
+
+
+@kernel
+def _unless_bit_is_used(ops: Array, lists: Array, in_use: Array, final: Array) -> None:
+    """Unmark the measurements whose bit a later gate reads or writes."""
+    for index in range(len(ops) - 1, -1, -1):
+        op = ops[index]
+        if bit_written(op) != NONE:
+            final[index] &= not in_use[op.b]
+            in_use[op.b] = True
+        for place in range(bits_read(op, lists)):
+            in_use[bit_read_at(op, lists, place)] = True
 
 
 def _neighbours(gates: Gates, qubits: int) -> tuple[Array, Array]:

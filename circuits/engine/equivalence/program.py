@@ -1,15 +1,11 @@
 """Circuits as `merging` takes them: H, X, CX, CZ, Z rotations and Z measurements, with exact angles.
 
-A gate's `condition` holds a tag here. A tag stands for all that is classical about the gate: its condition
-and the bit that it writes, each bit with the number of writes that it has had. So gates with one tag see
-the same values, in either circuit. A conditioned Clifford gate is spelled in conditioned Z rotations.
+A gate's `condition` holds its tag here: see `tags`. A conditioned Clifford gate is spelled in conditioned
+Z rotations.
 """
 
 import math
-from collections import Counter
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -20,7 +16,8 @@ from circuits.engine.arrays import Array, ranges, take_records
 from circuits.engine.decompose import decompose
 from circuits.engine.equivalence.budget import PYTHON_STEP, Budget
 from circuits.engine.equivalence.merging import FIXED_ANGLES, LIMB_BITS, Angles
-from circuits.engine.equivalence.problem import classical_places, is_unitary
+from circuits.engine.equivalence.problem import is_unitary
+from circuits.engine.equivalence.tags import tags_of
 from circuits.engine.gate_array import Gates
 from circuits.engine.records import NONE
 
@@ -64,51 +61,22 @@ class Program:
 
 def programs(first: Gates, second: Gates, budget: Budget) -> tuple[Program, Program]:
     """The gates must be narrow, and neither open nor close a wire."""
-    tags: dict[Hashable, int] = {}
-    return _program(first, tags, budget), _program(second, tags, budget)
+    pair = [_lowered(gates, budget) for gates in (first, second)]
+    if not all(map(is_unitary, pair)):
+        for side, tags in enumerate(tags_of(pair, budget)):
+            pair[side] = replace(pair[side], ops=_spelled(pair[side].ops, tags))
+            budget.spend(len(tags))
+    one, other = (
+        Program(each.ops, each.angles, int(each.histogram[~_STAYS_IN_FRAME].sum())) for each in pair
+    )
+    return one, other
 
 
-def _program(gates: Gates, tags: dict[Hashable, int], budget: Budget) -> Program:
+def _lowered(gates: Gates, budget: Budget) -> Gates:
     budget.reserve(_BYTES_A_GATE * int(gates.histogram @ _LOWERED))
     gates = decompose(gates, g.CLIFFORD_RZ)
     budget.spend(len(gates))
-    if not is_unitary(gates):
-        gates = replace(gates, ops=_spelled(gates.ops, _tags(gates, tags, budget)))
-    return Program(gates.ops, gates.angles, int(gates.histogram[~_STAYS_IN_FRAME].sum()))
-
-
-def _tags(gates: Gates, known: dict[Hashable, int], budget: Budget) -> Array:
-    tags = np.full(len(gates), NONE, dtype=np.int32)
-    writes, resets = Counter[int](), Counter[int]()
-
-    def read(start: int) -> Hashable:
-        if start == NONE:
-            return None
-        size = int(gates.lists[start])
-        items = gates.lists[start + 1 : start + 1 + 2 * size].tolist()
-        return *items, *(writes[max(literal, ~literal)] for literal in items[:size])
-
-    where = classical_places(gates)
-    for batch in np.array_split(where, len(where) // 10_000 + 1):
-        budget.spend(5 * PYTHON_STEP * len(batch))
-        for index, (kind, qubit, bit, _, param, condition) in zip(
-            batch.tolist(), take_records(gates.ops, batch).tolist(), strict=True
-        ):
-            meaning: Hashable = read(condition)
-            if kind == g.RESET:
-                resets[qubit] += 1
-                meaning = "reset", meaning, qubit, resets[qubit]
-            elif g.IS_MEASURE[kind]:
-                meaning = (
-                    "measure",
-                    meaning,
-                    read(param) if kind == g.MEASURE_ADAPTIVE else None,
-                    bit,
-                    writes[bit],
-                )
-                writes[bit] += 1
-            tags[index] = known.setdefault(meaning, len(known))
-    return tags
+    return gates
 
 
 def _spelled(ops: Array, tags: Array) -> Array:
@@ -148,7 +116,7 @@ def exact_angles(table: AngleTable, right_angle: int, budget: Budget) -> Angles:
             quarters, remainder = divmod(top * (2 * right_angle // bottom), right_angle)
             known[num, den] = [quarters & 3, *_in_limbs(remainder, limbs)]
         parts[batch] = np.array([known[pair] for pair in pairs]).reshape(-1, 1 + limbs)
-    weights = [float(Fraction(1 << LIMB_BITS * limb, right_angle)) * math.pi / 2 for limb in range(limbs)]
+    weights = [(1 << LIMB_BITS * limb) / right_angle * math.pi / 2 for limb in range(limbs)]
     return Angles(
         parts[:, 0].copy(),
         parts[:, 1:].copy(),

@@ -13,8 +13,9 @@ from circuits.engine.gate import Gate
 def rehearse_checks() -> None:
     def chain(qubits: int, *last: Gate) -> Circuit:
         links = [Gate(g.CX, (qubit, qubit + 1)) for qubit in range(qubits - 1)]
-        return Circuit.of(Layout.plain(qubits), [*links, *last])
+        return Circuit.of(Layout.plain(qubits, 1), [*links, *last])
 
     for qubits in (2, 8):
         check(chain(qubits), chain(qubits, Gate(g.X, (0,)), Gate(g.DISCARD, (1,))), Options())
+    check(chain(2), chain(2, Gate(g.MEASURE, (0,), clbit=0)), Options())
     pauli_counterexample(Pairing(chain(2), chain(2, Gate(g.H, (0,))), Options()).whole(Budget()), Budget())

@@ -70,6 +70,17 @@ def test_a_dropped_gate_is_proved_only_where_it_does_nothing():
     assert len(set(states)) == 2
 
 
+def test_conditions_are_the_same_only_if_they_read_the_same_writes_in_the_same_way():
+    def after(*gates):
+        return run(*(Gate(g.MEASURE, (bit,), clbit=bit) for bit in range(2)), *gates)
+
+    odd, either = (Gate(g.X, (2,), condition=each([0, 1])) for each in (Condition.parity, Condition.any_of))
+    again = Gate(g.MEASURE, (3,), clbit=1)
+    assert prove(after(odd, odd, again, either), after(again, either)) == Proof()
+    assert state_of(after(odd), after(either)) == "refuted"
+    assert state_of(after(odd, again), after(again, odd)) == "refuted"
+
+
 def test_fifteen_t_gates_on_all_parities_of_four_qubits_are_nothing():
     gates = []
     for parity in range(1, 16):

@@ -1,0 +1,127 @@
+"""Numbering all that is classical about a gate, alike in two circuits.
+
+A tag stands for a gate's condition and the bit that it writes, each bit with the number of writes that it has
+had, or for one reset of one qubit. So gates with one tag see the same values, in either circuit. A hash only
+suggests a tag: the meanings are then compared word for word.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from circuits.engine import gates as g
+from circuits.engine.arrays import Array, Record, record_type, signed
+from circuits.engine.equivalence.budget import Budget
+from circuits.engine.equivalence.problem import classical_places
+from circuits.engine.gate_array import Gates
+from circuits.engine.jit import inline, kernel
+from circuits.engine.records import NONE, bits_read
+from circuits.engine.wires import extent
+
+_UNITARY, _MEASUREMENT, _RESET = range(3)
+_FIXED_WORDS = 5
+_BATCH = 1 << 18
+_LEDGER = record_type(("tags", "i8"))
+
+
+class _Meanings(NamedTuple):
+    """That of tag t is words[starts[t]:starts[t + 1]]."""
+
+    words: Array
+    starts: Array
+    slots: Array
+    ledger: Array
+
+
+def tags_of(circuits: list[Gates], budget: Budget) -> list[Array]:
+    """For each circuit, a tag for each gate: NONE for a plain unitary one."""
+    places = [classical_places(gates) for gates in circuits]
+    count = sum(map(len, places))
+    words = sum(_words(gates.ops, gates.lists, where) for gates, where in zip(circuits, places, strict=True))
+    budget.reserve(4 * words + 32 * count)
+    meanings = _Meanings(
+        np.empty(words, dtype=np.int32),
+        np.zeros(count + 1, dtype=np.int64),
+        np.full(2 << count.bit_length(), NONE, dtype=np.int32),
+        np.zeros(1, dtype=_LEDGER),
+    )
+    tagged = [np.full(len(gates), NONE, dtype=np.int32) for gates in circuits]
+    for gates, where, tags in zip(circuits, places, tagged, strict=True):
+        resets, writes = (np.zeros(wires, dtype=np.int32) for wires in extent(gates))
+        for start in range(0, len(where), _BATCH):
+            batch = where[start : start + _BATCH]
+            _tag(gates.ops, gates.lists, batch, resets, writes, meanings, tags)
+            budget.spend(30 * len(batch))
+    return tagged
+
+
+@kernel
+def _words(ops: Array, lists: Array, places: Array) -> int:
+    words = 0
+    for index in places:
+        words += _FIXED_WORDS + 3 * bits_read(ops[index], lists)
+    return words
+
+
+@kernel
+def _tag(
+    ops: Array, lists: Array, places: Array, resets: Array, writes: Array, meanings: _Meanings, tags: Array
+) -> None:
+    words, ledger = meanings.words, meanings.ledger[0]
+    for index in places:
+        op, start = ops[index], meanings.starts[ledger.tags]
+        selector = op.param if op.kind == g.MEASURE_ADAPTIVE else NONE
+        stop = _read(lists, selector, writes, words, _read(lists, op.condition, writes, words, start + 3))
+        _write(op, resets, writes, words, start)
+        tags[index] = _number(meanings, start, stop)
+
+
+@inline
+def _read(lists: Array, condition: int, writes: Array, words: Array, at: int) -> int:
+    size = 0 if condition == NONE else lists[condition]
+    words[at] = size
+    for place in range(size):
+        literal, first = lists[condition + 1 + place], at + 1 + 3 * place
+        words[first], words[first + 1] = literal, lists[condition + 1 + size + place]
+        words[first + 2] = writes[max(literal, ~literal)]
+    return at + 1 + 3 * size
+
+
+@inline
+def _write(op: Record, resets: Array, writes: Array, words: Array, at: int) -> None:
+    if op.kind == g.RESET:
+        words[at], words[at + 1], words[at + 2] = _RESET, op.a, resets[op.a]
+        resets[op.a] += 1
+    elif g.IS_MEASURE[op.kind]:
+        words[at], words[at + 1], words[at + 2] = _MEASUREMENT, op.b, writes[op.b]
+        writes[op.b] += 1
+    else:
+        words[at], words[at + 1], words[at + 2] = _UNITARY, 0, 0
+
+
+@inline
+def _number(meanings: _Meanings, start: int, stop: int) -> int:
+    """The tag of the meaning just written, which is kept if it is new."""
+    slots, ledger, mixed = meanings.slots, meanings.ledger[0], np.uint64(0)
+    for at in range(start, stop):
+        mixed ^= mixed >> np.uint64(29) ^ np.uint64(signed(meanings.words[at]) & 0xFFFFFFFF)
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+    slot = signed(mixed >> np.uint64(32)) & (len(slots) - 1)
+    while slots[slot] != NONE and not _means(meanings, signed(slots[slot]), start, stop):
+        slot = (slot + 1) & (len(slots) - 1)
+    if slots[slot] == NONE:
+        slots[slot] = ledger.tags
+        ledger.tags += 1
+        meanings.starts[ledger.tags] = stop
+    return signed(slots[slot])
+
+
+@inline
+def _means(meanings: _Meanings, tag: int, start: int, stop: int) -> bool:
+    own = meanings.starts[tag]
+    if meanings.starts[tag + 1] - own != stop - start:
+        return False
+    for offset in range(stop - start):
+        if meanings.words[own + offset] != meanings.words[start + offset]:
+            return False
+    return True
