@@ -17,6 +17,7 @@ from circuits.engine.equivalence.frame import X_HALF, Z_HALF, Frame, multiply, t
 from circuits.engine.equivalence.stack import Stack, blocker, draft, partner_of, push, remove
 from circuits.engine.jit import inline, kernel
 from circuits.engine.records import NONE
+from circuits.engine.winding import wound_back
 
 LIMB_BITS = 60
 FIXED_ANGLES = 8
@@ -135,9 +136,10 @@ def _add(stack: Stack, angles: Angles, number: int, angle: int, sign: int) -> No
     if angles.radians[angle]:
         # Knuth's two-sum gives what the addition loses.
         before, added = rotation.radians, sign * angles.radians[angle]
-        rotation.radians = before + added
-        kept = rotation.radians - before
-        stack.ledger[0].error += abs((before - (rotation.radians - kept)) + (added - kept))
+        total = before + added
+        kept, rotation.radians = total - before, wound_back(total)
+        stack.ledger[0].error += abs((before - (total - kept)) + (added - kept))
+        stack.ledger[0].error += abs(total) * 2.0**-52 if rotation.radians != total else 0.0
     stack.ledger[0].work += top
 
 

@@ -18,11 +18,13 @@ from circuits.engine.equivalence.lifetimes import Lifetimes, final_measurements,
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.problem import BIT, QUBIT, Problem, numbered
 from circuits.engine.equivalence.replacement import borrowing_guesses, replacement_problem
+from circuits.engine.equivalence.rewired import by_ports
 from circuits.engine.equivalence.verdict import Counterexample
 from circuits.engine.errors import CircuitError
 from circuits.engine.gate_array import Gates
 from circuits.engine.multi_controlled import MULTI_CONTROLLED
 from circuits.engine.records import gate_records
+from circuits.engine.winding import unwound
 from circuits.engine.wires import wire_map
 
 # A gate is held as it was loaded, and once more by the method that is running.
@@ -34,9 +36,12 @@ class Pairing:
     """Qubits have the numbers of the first circuit. Those that only the second has come after them."""
 
     def __init__(self, first: Circuit, second: Circuit, options: Options) -> None:
-        self._circuits, self._options = (first, second), options
         self._width = max(first.layout.qubits, second.layout.qubits)
         self.assumptions: dict[str, None] = {}
+        if matched := by_ports(first.layout, second.layout, options):
+            options, self._width = matched
+            self.assumptions["wires are matched by the inputs and outputs recorded when they changed."] = None
+        self._circuits, self._options = (first, second), options
         self._numbers = [
             np.arange(self._width),
             np.argsort(self._permutation(options.permutation, "permutation")),
@@ -116,7 +121,7 @@ class Pairing:
 
     def _load(self, prefix: int, suffix: int, budget: Budget) -> list[Gates]:
         budget.reserve(_BYTES_A_GATE * sum(each.counts.operations - prefix - suffix for each in self.blocks))
-        return [load(each, prefix, each.counts.operations - suffix, budget) for each in self.blocks]
+        return [unwound(load(each, prefix, each.counts.operations - suffix, budget)) for each in self.blocks]
 
     def middle(self, prefix: int, suffix: int, budget: Budget) -> Problem:
         """Whether the gates between equal ends can stand for each other. If so, the circuits are equal."""
@@ -127,19 +132,24 @@ class Pairing:
         loaded, qubits, bits = self._load(0, 0, budget), numbered(self._width, QUBIT), self._bits.copy()
         sides = self._lifetimes(loaded)
         bodies, finals = zip(*(final_measurements(side.gates, self._width) for side in sides), strict=True)
-        ends = [np.arange(self._width), self._ends_by(finals)]
+        only = self._options.measurements == "only"
+        by_bits = only and all(_writes_an_output(side.gates, bits) for side in sides)
+        ends = [np.arange(self._width), self._ends_by(finals) if by_bits else self._ends]
         arrival = [np.argsort(each) for each in ends]
         taken = [{bit: int(arrival[side][qubit]) for bit, qubit in finals[side].items()} for side in range(2)]
         self._declare(qubits, sides, ends, taken)
         if self._options.measurements == "ignore":
             self.assumptions["final measurements are left out."] = None
+        elif only and not by_bits:
+            qubits["measured"], bits["scratch"] = ~qubits["garbage"], True
+            self.assumptions["every output qubit counts as measured, and no classical bit is compared."] = (
+                None
+            )
         elif taken[0] == taken[1] and not bits["scratch"][list(taken[0])].any():
             qubits["measured"][list(taken[0].values())], bits["scratch"][list(taken[0])] = True, True
         else:
             bodies = tuple(side.gates for side in sides)
-        if self._options.measurements == "only":
-            self._hide_states(qubits)
-        qubits["garbage"] &= ~qubits["measured"]
+        qubits["garbage"] = (qubits["garbage"] | by_bits) & ~qubits["measured"]
         parts = [[self._constants(), bodies[side], _swaps(ends[side])] for side in range(2)]
         first, second = (Gates.join([part for part in each if len(part)]) for each in parts)
         wide = int(np.argmax([gates.histogram[MULTI_CONTROLLED].sum() for gates in loaded]))
@@ -158,12 +168,7 @@ class Pairing:
 
     def _ends_by(self, finals: Sequence[dict[int, int]]) -> Array:
         """Where only the measured bits count, they tell where the second circuit has moved each qubit."""
-        options = self._options
-        if (
-            options.measurements != "only"
-            or options.output_permutation
-            or finals[0].keys() != finals[1].keys()
-        ):
+        if self._options.output_permutation or finals[0].keys() != finals[1].keys():
             return self._ends
         ends, sources = np.empty(self._width, dtype=int), list(finals[0].values())
         ends[sources] = [finals[1][bit] for bit in finals[0]]
@@ -192,12 +197,6 @@ class Pairing:
         self._assume("these qubits are no outputs of either circuit", garbage)
         qubits["zero"], qubits["garbage"] = zero | opened[0], garbage | discarded[0]
         qubits["asserted"] = sides[0].asserted + 2 * sides[1].asserted[ends[1]]
-
-    def _hide_states(self, qubits: Array) -> None:
-        if any(each.counts.has(g.Role.MEASURE) for each in self.blocks):
-            qubits["garbage"] = True
-        else:
-            qubits["measured"] = ~qubits["garbage"]
 
     def _note(self, side: int, name: str) -> Array:
         """A character for each qubit, as .real and .qc files give them."""
@@ -235,6 +234,10 @@ def _scratch_bits(circuit: Circuit) -> Array:
     return np.repeat(
         np.array([each.scratch for each in registers], dtype=bool), [each.size for each in registers]
     )
+
+
+def _writes_an_output(gates: Gates, bits: Array) -> bool:
+    return not bits["scratch"][gates.ops["b"][g.IS_MEASURE[gates.ops["kind"]]]].all()
 
 
 def _swaps(ends: Array) -> Gates:

@@ -25,6 +25,8 @@ Operator = tuple[Array, int]
 
 def pauli_counterexample(problem: Problem, budget: Budget) -> Counterexample:
     """From the X or the Z of a qubit that the miter moves, at its inputs or at its outputs."""
+    if problem.qubits["asserted"].any():
+        raise GaveUp("a Pauli operator may differ only on inputs that break an assertion")
     first, second = (_Clifford(gates, problem, budget) for gates in (problem.first, problem.second))
     reduced, residue = reduce_miter(problem, 0.0, budget)
     start = np.zeros((len(problem.qubits), 2), dtype=np.uint8)
@@ -46,10 +48,7 @@ def pauli_counterexample(problem: Problem, budget: Budget) -> Counterexample:
 def _observables(problem: Problem, *candidates: Operator) -> Iterator[Operator]:
     measured = problem.qubits["measured"]
     hidden = problem.qubits["garbage"] & ~measured
-    if not problem.qubits["asserted"].any():
-        yield from (
-            each for each in candidates if not each[0][hidden].any() and not each[0][measured, 0].any()
-        )
+    return (each for each in candidates if not each[0][hidden].any() and not each[0][measured, 0].any())
 
 
 def _on_inputs(operator: Operator, problem: Problem) -> str:

@@ -21,6 +21,7 @@ from circuits.engine.equivalence.witness import Witness
 from circuits.engine.flatten import all_gates
 from circuits.engine.gate_array import Gates
 from circuits.engine.steps import Context, Result, Runner, Series, Step, Work, step
+from circuits.engine.winding import unwound
 
 MAX_OPERATIONS = 1 << 25
 _WORK = 400_000_000
@@ -44,6 +45,8 @@ def prove(
     if any(isinstance(each, Block) and each.counts.operations > MAX_OPERATIONS for each in (before, after)):
         return Proof("a block is too large to be checked in one piece")
     first, second = (each if isinstance(each, Gates) else all_gates(each) for each in (before, after))
+    if epsilon is None:
+        first, second = unwound(first), unwound(second)
     widths = (before.qubits, before.clbits) if isinstance(before, Block) else None
     problem = replacement_problem(first, second, widths, ancillas, scratch)
     tolerance = default_tolerance(problem) if epsilon is None else epsilon
@@ -112,7 +115,7 @@ def _by_peeling(problem: Problem, tolerance: float, budget: Budget) -> float:
     return peeled_distance(problem.compact, tolerance, budget)
 
 
-@step(version=2)
+@step(version=3)
 def check_window(context: Context, before: Block, after: Block) -> Result:
     return Result(data=prove(before, after, heartbeat=context.report).as_json())
 

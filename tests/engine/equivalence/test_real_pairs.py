@@ -14,11 +14,14 @@ from qiskit.transpiler import CouplingMap
 from circuits.engine import gates as g
 from circuits.engine.angles import Angle
 from circuits.engine.assemble import in_memory
-from circuits.engine.circuit import Circuit
+from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.errors import CircuitError
 from circuits.engine.flatten import all_gates
 from circuits.engine.formats.reading import read_file
 from circuits.engine.gate import Gate, controlled
+from circuits.engine.gate_array import Gates
+from circuits.engine.steps import LocalRunner
+from circuits.jobs.kinds.icm import Icm, Recycle, Reorder
 from pandora_web.api.circuit import engine_circuit
 from tests.engine.equivalence.pairs import CLIFFORD, REVERSIBLE, assert_right, circuit, optimised, verdict_on
 from tests.oracle import gates_of
@@ -125,6 +128,56 @@ def test_final_measurements_hide_phases_and_can_be_ignored_or_alone_compared():
     assert verdicts(circuit(1, Gate(g.MEASURE, (0,), clbit=0), clbits=1), circuit(1), {}) == [
         "not_equivalent"
     ]
+
+
+@pytest.mark.parametrize("bits", [0, 2])
+def test_outcomes_alone_are_those_of_the_qubits_unless_both_circuits_write_bits(bits):
+    bell = [(g.H, 0), (g.CX, 0, 1)]
+    measured = circuit(2, *bell, *(Gate(g.MEASURE, (q,), clbit=q) for q in range(2)), clbits=2)
+    assert verdict_on(measured, circuit(2, *bell, (g.T, 0), clbits=bits), measurements="only")
+    assert verdict_on(measured, circuit(2, (g.X, 0), clbits=bits), measurements="only").counterexample
+
+
+def test_measuring_into_scratch_bits_hides_no_output():
+    gadget = [(g.INIT_PLUS, 2), Gate(g.MEASURE, (2,), clbit=0), (g.DISCARD, 2), (g.CX, 0, 1)]
+    compiled = replace(
+        circuit(3, *gadget, clbits=1), layout=Layout((Register("q", 3),), (Register("m", 1, scratch=True),))
+    )
+    assert verdict_on(circuit(2, (g.CX, 0, 1)), compiled, measurements="only")
+    assert verdict_on(circuit(2, (g.CX, 1, 0)), compiled, measurements="only").counterexample
+
+
+def test_a_difference_on_inputs_that_break_an_assertion_is_no_counterexample():
+    first, second = (circuit(2, (g.CX, 0, 1), *more, (g.RELEASE_ZERO, 1)) for more in ([], [(g.Z, 1)]))
+    assert verdict_on(first, second, method="tableau").verdict == "unknown"
+
+
+@pytest.mark.parametrize("request_", [Icm(), Icm(recycle=True), Recycle(), Reorder((2, 0, 1))], ids=repr)
+def test_rewired_circuits_are_compared_through_their_ports(request_):
+    gates = [(g.S, 0), (g.CX, 0, 1), Gate(g.MEASURE, (0,), clbit=0), (g.RESET, 2), (g.CX, 1, 2)]
+    original, other = circuit(3, *gates, clbits=1), circuit(3, *gates, (g.X, 2), clbits=1)
+    rewired, reversed_ = (
+        each.run(LocalRunner(), [original]).circuit for each in (request_, Reorder((2, 1, 0)))
+    )
+    for plain in (original, reversed_, circuit(4, *gates, clbits=1)):
+        assert verdict_on(plain, rewired) and verdict_on(rewired, plain)
+    assert "wires are matched" in verdict_on(original, rewired).assumptions[0]
+    assert verdict_on(other, rewired).counterexample and verdict_on(rewired, other).counterexample
+
+
+def test_a_huge_float_angle_does_not_swallow_a_small_one():
+    huge, small = Angle(radians=0.7 * 2**60), Angle(radians=1.0)
+    both, alone = Gate(g.U, (0,), (Angle(), huge, small)), Gate(g.RZ, (0,), (huge,))
+    assert verdict_on(circuit(1, both), circuit(1, alone)).counterexample
+    assert verdict_on(circuit(1, both), circuit(1, Gate(g.RZ, (0,), (small,)), alone), method="tableau")
+    joined = circuit(1, Gate(g.RZ, (0,), (huge + Angle.pi(1, 4),)))
+    assert verdict_on(joined, circuit(1, alone, (g.T, 0)), method="simulation").verdict == "unknown"
+
+
+def test_a_long_sum_of_floats_keeps_its_digits():
+    turns = Circuit.of(Layout.plain(1), Gates.of([Gate(g.RZ, (0,), (Angle(radians=0.1),))]).repeated(10**6))
+    verdict = verdict_on(turns, circuit(1, Gate(g.RZ, (0,), (Angle(radians=1e5),))), method="tableau")
+    assert verdict and verdict.distance < 1e-8
 
 
 def rotations(digits):
