@@ -95,6 +95,8 @@ MIDDLEWARE = [
 
 FILE_UPLOAD_HANDLERS = ["circuits.web.upload_handler.StagingHandler"]
 
+NINJA_PAGINATION_CLASS = "circuits.web.api.paging.Paging"
+
 ROOT_URLCONF = "pandora_web.urls"
 WSGI_APPLICATION = "pandora_web.wsgi.application"
 

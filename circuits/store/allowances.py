@@ -63,11 +63,16 @@ def check_storage(user: User, more_bytes: int = 0) -> None:
         )
 
 
+def lock_library(owner_id: int) -> User:
+    """Within a transaction. One lock a person keeps their names and numbers unique, and their limits exact."""
+    return User.objects.select_for_update(no_key=True).get(pk=owner_id)
+
+
 def check_room_for_a_job(user: User) -> None:
     """Within the transaction that adds it."""
     limit = limits_of(user).jobs
     if limit is not None:
-        User.objects.select_for_update(no_key=True).get(pk=user.pk)
+        lock_library(user.pk)
         if active_jobs(user) >= limit:
             raise CircuitError(
                 f"you may run {limit:,} job{'s' * (limit != 1)} at a time: wait for one, or cancel it"

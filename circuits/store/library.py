@@ -13,6 +13,7 @@ from django.db.models.functions import Lower
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.errors import CircuitError
 from circuits.store.allowances import check_storage
+from circuits.store.allowances import lock_library as lock_library
 from circuits.store.blocks import fetch
 from circuits.store.models import Job, StoredCircuit, Version
 from circuits.store.models.circuits import MAX_NAME_LENGTH
@@ -27,6 +28,7 @@ SORTS: dict[str, F | Lower] = {
     "t_count": F("stats__t_equivalent"),
 }
 
+_LONGEST_WISH = MAX_NAME_LENGTH - 10
 _VERSION_SUFFIX = re.compile(r"(.+)@(\d{1,9})", re.ASCII)
 
 
@@ -86,12 +88,12 @@ def _printable(text: str) -> str:
 
 def name_from_file(filename: str) -> str:
     stem = re.sub(r"(\.[A-Za-z]\w{0,5}){1,2}$", "", PureWindowsPath(filename).name)
-    return _printable(stem).replace("@", "_").strip()[: MAX_NAME_LENGTH - 10] or "circuit"
+    return _printable(stem).replace("@", "_").strip()[:_LONGEST_WISH] or "circuit"
 
 
 def check_new_name(user: User, name: str) -> None:
-    if not name.strip() or len(name) > MAX_NAME_LENGTH - 10:
-        raise CircuitError(f"a name needs from 1 to {MAX_NAME_LENGTH - 10} characters")
+    if not name.strip() or len(name) > _LONGEST_WISH:
+        raise CircuitError(f"a name needs from 1 to {_LONGEST_WISH} characters")
     if "/" in name or _VERSION_SUFFIX.fullmatch(name) or name != _printable(name):
         raise CircuitError("a name cannot hold a slash or a control character, or end in @ and a number")
     if StoredCircuit.objects.filter(owner=user, name=name).exists():
@@ -117,21 +119,18 @@ def add_version(job: Job, circuit: Circuit, stats: dict[str, Any], proof: str = 
     return version
 
 
-def lock_library(owner_id: int) -> User:
-    """Within a transaction. One lock for all of a person's circuits keeps both names and numbers unique."""
-    return User.objects.select_for_update(no_key=True).get(pk=owner_id)
-
-
 def next_number(circuit: StoredCircuit) -> int:
     return (circuit.versions.aggregate(last=Max("number"))["last"] or 0) + 1
 
 
 def new_circuit(owner_id: int, wish: str) -> StoredCircuit:
+    """A name that is taken gets a number, and is shortened if that would not fit."""
+    stem = wish[:_LONGEST_WISH]
     taken = set(
-        StoredCircuit.objects.filter(owner_id=owner_id, name__startswith=wish).values_list("name", flat=True)
+        StoredCircuit.objects.filter(owner_id=owner_id, name__startswith=stem).values_list("name", flat=True)
     )
-    name, number = wish, 1
+    name, number = wish[:MAX_NAME_LENGTH], 1
     while name in taken:
         number += 1
-        name = f"{wish}-{number}"
+        name = f"{stem}-{number}"
     return StoredCircuit.objects.create(owner_id=owner_id, name=name)

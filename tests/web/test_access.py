@@ -10,6 +10,7 @@ from django.urls import URLPattern, get_resolver
 from circuits.engine.rewrite.rule import Rule
 from circuits.jobs import lifecycle, managing
 from circuits.jobs.kinds import KINDS
+from circuits.jobs.kinds.equiv import Equiv
 from circuits.jobs.kinds.gate_table import OpenTable
 from circuits.jobs.kinds.optimize import Optimize
 from circuits.store.rules import save_rule
@@ -147,6 +148,15 @@ def test_a_shared_circuit_can_be_read_and_copied_but_not_changed(addresses, othe
     assert "Optimise" in other.post(f"{page}copy/", follow=True).text
     managing.share(version.circuit, False)
     assert other.get(page).status_code == 404
+
+
+def test_a_job_cannot_be_repeated_on_a_circuit_that_is_no_longer_shared(other, version, stranger):
+    job = lifecycle.submit(stranger, Equiv(), [imported(stranger), version])
+    lifecycle.cancel(job.pk)
+    for shared, statuses in [(False, [404, 404]), (True, [302, 202])]:
+        managing.share(version.circuit, shared)
+        retries = f"/jobs/{job.pk}/retry/", f"/api/v1/jobs/{job.pk}/retry"
+        assert [other.post(each).status_code for each in retries] == statuses
 
 
 def test_posts_need_a_csrf_token(user):

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+from ninja import Schema
 
 from circuits.jobs.kinds import KINDS
 from circuits.jobs.kinds.generate import Generate
 from circuits.store.models import Job, Sketch, Token
 from circuits.store.tokens import issue_token
+from circuits.web.api import root
 from tests.oracle import load_qasm, same_unitary
 from tests.samples import HEADER
 from tests.stored import TWO_TOFFOLIS, finish, imported, run
@@ -65,12 +67,41 @@ def test_every_kind_that_people_start_has_a_documented_route(client):
         ({"parameters": {"kind": "cake"}}, 422, "kind"),
         ({"parameters": {"bits": 0}}, 400, "bits must be at least 1"),
         ({"name": "a/b"}, 400, "slash"),
-        ({"name": "a\x00"}, 400, "control character"),
+        ({"name": "a\n"}, 400, "control character"),
     ],
 )
 def test_a_bad_request_names_its_cause(api, body, status, cause):
     response = post(api, "/api/v1/jobs/generate", **body)
     assert (response.status_code, cause in response.text, Job.objects.count()) == (status, True, 0)
+
+
+@pytest.mark.parametrize(("text", "cause"), [("h\x00", "U+0000"), ("h \ud800", "U+D800")])
+def test_text_that_cannot_be_stored_is_refused(api, user, text, cause):
+    inputs = [{"circuit": imported(user).circuit_id, "version": 1}]
+    response = post(api, "/api/v1/jobs/edit", inputs=inputs, parameters={"action": "insert", "gate": text})
+    assert (response.status_code, cause in response.text) == (400, True)
+
+
+def test_a_misspelt_field_is_not_ignored(api, user):
+    address = f"/api/v1/circuits/{imported(user).circuit_id}"
+    assert api.patch(address, {"share": True}, "application/json").status_code == 422
+    assert api.patch(address, {"shared": True}, "application/json").json()["shared"]
+
+
+@pytest.mark.parametrize("name", ["circuits", "jobs", "rules", "tables", "tokens"])
+def test_lists_are_paged_alike(api, name):
+    assert set(api.get(f"/api/v1/{name}", {"limit": 1}).json()) == {"items", "count"}
+    for query in ({"limit": 1001}, {"offset": 10**30}):
+        assert api.get(f"/api/v1/{name}", query).status_code == 422
+
+
+def test_no_two_schemas_share_a_name_in_the_reference():
+    """One would stand for both."""
+    waiting, names = [Schema], []
+    for schema in waiting:
+        waiting += schema.__subclasses__()
+        names += [schema.__name__] * schema.__module__.startswith(root.__package__)
+    assert "JobOut" in names and len(names) == len(set(names))
 
 
 def test_a_token_is_stored_hashed_and_dies_when_revoked(client, user):

@@ -13,6 +13,10 @@ from circuits.store.models import Job
 from tests.stored import finish, imported, run
 
 
+def resources_file(client, version):
+    return json.loads(client.get(address("resources", version), {"format": "json"}).getvalue())
+
+
 @pytest.fixture
 def version(user):
     return run(user, Generate("hubbard", size=3, steps=7)).result
@@ -55,16 +59,16 @@ def test_an_empty_circuit_and_a_name_with_markup_are_shown(client, user):
     version.layout = with_names(circuit.layout, {tag_of(circuit.root): "<b>bold"}).as_json()
     version.save()
     assert "&lt;b&gt;bold" in client.get(address("blocks", version)).text
-    assert client.get(address("resources", version), {"format": "json"}).json()["t_depth"] == 0
+    assert resources_file(client, version)["t_depth"] == 0
 
 
 def test_resources_download_and_a_bound_can_be_measured_exactly(client, version, monkeypatch):
     def downloaded():
         response = client.get(address("resources", version), {"format": "csv"})
         assert "attachment" in response["Content-Disposition"]
-        return {row["resource"]: row for row in csv.DictReader(response.text.splitlines())}
+        return {row["resource"]: row for row in csv.DictReader(response.getvalue().decode().splitlines())}
 
-    exact = client.get(address("resources", version), {"format": "json"}).json()
+    exact = resources_file(client, version)
     assert exact == client.get(f"/api/v1/circuits/{version.circuit_id}/versions/1/resources").json()
     assert (exact["toffoli"], exact["depth"]) == (version.stats["toffoli"], version.stats["depth"])
     monkeypatch.setattr(resources, "QUICK_GATES", 100)
@@ -86,10 +90,7 @@ def test_the_job_page_reports_the_cache_and_the_budget(client, user, version):
     assert f"<dt>Cache hits</dt><dd>{first.report['blocks_compiled']}</dd>" in page
     assert f"<dt>Gates saved</dt><dd>{second.report['gates_saved']:,}</dd>" in page
     assert "approximate within" in page and "<dt>Error budget</dt><dd>0.001</dd>" in page
-    assert (
-        json.loads(client.get(address("resources", second.result), {"format": "json"}).text)["epsilon"]
-        == 1e-3
-    )
+    assert resources_file(client, second.result)["epsilon"] == 1e-3
 
 
 def test_another_persons_tree_and_resources_are_not_found(client, stranger, version):

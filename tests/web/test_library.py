@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from circuits.jobs import lifecycle
+from circuits.jobs import lifecycle, managing
 from circuits.jobs.kinds.optimize import Optimize
 from circuits.jobs.mapping import map_version
 from circuits.store.models import BlockRow, Job, Sketch, StoredCircuit
@@ -36,6 +36,13 @@ def test_renaming_refuses_a_name_that_is_taken(client, user):
     assert "already a circuit named" in client.post(settings, {"name": "taken"}).text
     client.post(settings, {"name": "free"})
     assert listed(client) == ["free", "taken"]
+
+
+def test_copies_of_copies_keep_a_name_that_fits(user):
+    version = imported(user, name="n" * 190)
+    for _ in range(7):
+        version = managing.copy(user, version)
+    assert version.circuit.name == "n" * 190 + "-8"
 
 
 def test_restoring_adds_a_version_with_the_old_content(client, user):

@@ -83,13 +83,12 @@ def test_rules_and_random_access_over_http(client, page):
         response = getattr(client, method)(f"/api/v1{path}", body, content_type="application/json")
         return response.json() if response.status_code in (200, 202) else response.status_code
 
-    assert (
-        call("put", "/rules/bad", {**FLIP, "replacement": ""}),
-        call("put", "/rules/flip", FLIP)["builtin"],
-    ) == (400, False)
-    assert {"flip", "reverse-cnot"} <= {rule["name"] for rule in call("get", "/rules")}
+    flip = {key: text for key, text in FLIP.items() if key != "name"}
+    assert call("put", "/rules/bad", {**flip, "replacement": ""}) == 400
+    assert call("put", "/rules/flip", flip)["builtin"] is False
+    assert {"flip", "reverse-cnot"} <= {rule["name"] for rule in call("get", "/rules")["items"]}
     outcome(client, client.post(page, {"action": "open-table"}))
-    table = f"/tables/{call('get', '/tables')[0]['id']}"
+    table = f"/tables/{call('get', '/tables')['items'][0]['id']}"
     assert call("get", f"{table}/sample?kind=rz")["angles"] == [0.3]
     assert [each["id"] for each in call("get", f"{table}/gates/-1/neighbours")] == [0]
     assert call("get", f"{table}/matches?pattern=flip")["matches"] == [[2, 3]]
@@ -101,3 +100,15 @@ def test_rules_and_random_access_over_http(client, page):
     assert (call("get", f"{table}/sample?kind=h"), call("get", table)["gates"]) == (404, 5)
     assert finish(Job.objects.get(pk=call("post", f"{table}/checkpoint")["id"])).result.stats["gates"] == 5
     assert [call("delete", path) for path in (table, "/rules/flip", "/rules/flip")] == [204, 204, 404]
+
+
+def test_no_request_reads_all_of_a_large_table(client, page, monkeypatch):
+    outcome(client, client.post(page, {"action": "open-table"}))
+    table = f"/tables/{TableRow.objects.get().pk}"
+    assert client.get(f"/api/v1{table}").json()["exact"]
+    monkeypatch.setattr("circuits.web.table_scans.SCANNED_GATES", 4)
+    monkeypatch.setattr("circuits.store.gate_table.access.Table.summary", None)
+    summary = client.get(f"/api/v1{table}").json()
+    assert (summary["exact"], set(summary["counts"])) == (False, {"h", "x", "rz", "cx"})
+    assert "from a sample" in client.get(f"{table}/").text
+    assert "too large to search" in client.get(f"/api/v1{table}/matches", {"pattern": "h a;"}).text

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from ninja import Router, Schema, Status
+from ninja.pagination import paginate
 
 from circuits.store.allowances import active_jobs, bytes_used, limits_of
 from circuits.store.models import Token
@@ -43,6 +44,7 @@ def get_account(request: HttpRequest) -> AccountOut:
 
 
 @router.get("/tokens", response=list[TokenOut])
+@paginate
 def list_tokens(request: HttpRequest) -> QuerySet[Token]:
     """Your tokens. New ones are made on the account page only, so that a token cannot outlive its revoking."""
     return Token.objects.filter(owner=person(request)).order_by("pk")

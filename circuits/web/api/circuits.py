@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
-from ninja import File, Form, Router, Schema, Status, UploadedFile
+from ninja import File, Form, Router, Status, UploadedFile
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
@@ -14,7 +14,7 @@ from circuits.jobs import lifecycle, managing
 from circuits.jobs.exporting import prepare
 from circuits.store.library import open_version, search
 from circuits.store.models import Job, Version
-from circuits.web.api.schemas import VERSION, JobOut, VersionOut
+from circuits.web.api.schemas import VERSION, JobOut, Strict, VersionOut
 from circuits.web.downloads import version_file
 from circuits.web.views.access import latest_or_404, person, shared_or_own_or_404, version_or_404
 
@@ -23,7 +23,7 @@ router = Router()
 CIRCUIT = "/circuits/{int:circuit_id}"
 
 
-class Change(Schema):
+class CircuitChange(Strict):
     name: str | None = None
     shared: bool | None = None
 
@@ -58,7 +58,7 @@ def get_circuit(request: HttpRequest, circuit_id: int) -> Version:
 
 
 @router.patch(CIRCUIT, response=VersionOut)
-def change_circuit(request: HttpRequest, circuit_id: int, change: Change) -> Version:
+def change_circuit(request: HttpRequest, circuit_id: int, change: CircuitChange) -> Version:
     """Rename it, or share it with everyone who is signed in."""
     version = latest_or_404(request, circuit_id)
     if change.name is not None:

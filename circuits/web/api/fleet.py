@@ -14,18 +14,18 @@ from circuits.jobs.kind import JobKind
 from circuits.jobs.kinds import USUAL_PIPELINE, chainable_kind
 from circuits.jobs.pipelines import pipeline_of, start_pipeline
 from circuits.store.models import Job
-from circuits.web.api.schemas import JobOut, Reference
+from circuits.web.api.schemas import JobOut, Reference, Strict
 from circuits.web.views.access import job_or_404, person, version_or_404
 
 router = Router()
 
 
-class PipelineStep(Schema, extra="forbid"):
+class PipelineStep(Strict):
     kind: str
     parameters: dict[str, Any] = Field({}, description="As for that kind's own route.")
 
 
-class PipelineIn(Schema, extra="forbid"):
+class PipelineIn(Strict):
     input: Reference
     steps: list[PipelineStep] = [PipelineStep(kind=kind.name, parameters={}) for kind in USUAL_PIPELINE]
 

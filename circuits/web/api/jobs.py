@@ -6,15 +6,22 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
-from pydantic import ConfigDict, create_model
+from pydantic import create_model
 
 from circuits.jobs import lifecycle
 from circuits.jobs.kind import JobKind, Parameter
 from circuits.jobs.kinds import KINDS
 from circuits.jobs.watching import samples_after
 from circuits.store.models import Job
-from circuits.web.api.schemas import Id, JobOut, Reference
-from circuits.web.views.access import job_or_404, jobs_of, person, shared_or_own_or_404, version_or_404
+from circuits.web.api.schemas import Id, JobOut, Reference, Strict
+from circuits.web.views.access import (
+    job_or_404,
+    jobs_of,
+    person,
+    repeatable_job_or_404,
+    shared_or_own_or_404,
+    version_or_404,
+)
 
 router = Router()
 
@@ -25,12 +32,6 @@ class SampleOut(Schema):
     id: int
     seconds: float
     series: dict[str, int | float]
-
-
-class _Strict(Schema):
-    """A misspelt parameter must not silently take its default."""
-
-    model_config = ConfigDict(extra="forbid")
 
 
 @router.get("/jobs", response=list[JobOut])
@@ -68,7 +69,7 @@ def stop_job(request: HttpRequest, job_id: int) -> Job:
 @router.post(f"{JOB}/retry", response={202: JobOut})
 def retry_job(request: HttpRequest, job_id: int) -> Status[Job]:
     """Start a failed or cancelled job again, as a new job."""
-    return Status(202, lifecycle.retry(job_or_404(request, job_id)))
+    return Status(202, lifecycle.retry(repeatable_job_or_404(request, job_id)))
 
 
 def _field(parameter: Parameter) -> tuple[Any, Any]:
@@ -81,13 +82,13 @@ def _field(parameter: Parameter) -> tuple[Any, Any]:
 
 def _schema_of(kind: type[JobKind]) -> Any:
     asked: dict[str, Any] = {each.name: _field(each) for each in kind.asked()}
-    parameters = create_model(f"{kind.__name__}Parameters", __base__=_Strict, **asked)
+    parameters = create_model(f"{kind.__name__}Parameters", __base__=Strict, **asked)
     fields: dict[str, Any] = {"parameters": (parameters, Field(default_factory=parameters))}
     if kind.inputs:
         fields["inputs"] = (list[Reference], Field(min_length=kind.inputs, max_length=kind.inputs))
     if kind.makes_a_circuit():
         fields["name"] = (str | None, Field(None, description="For the new circuit."))
-    return create_model(f"{kind.__name__}Request", __base__=_Strict, **fields)
+    return create_model(f"{kind.__name__}Request", __base__=Strict, **fields)
 
 
 def _add_route(kind: type[JobKind]) -> None:

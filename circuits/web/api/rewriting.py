@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from ninja import Field, Query, Router, Schema, Status
+from ninja.pagination import paginate
 
 from circuits.engine.rewrite.finding import Found
 from circuits.engine.rewrite.library import builtin_rules
@@ -16,7 +17,8 @@ from circuits.store.gate_table.access import NoSuchGate, Row, Table
 from circuits.store.gate_table.opening import tables_of
 from circuits.store.models import Job, TableRow
 from circuits.store.rules import delete_rule, rule_named, rules_of, save_rule, sought
-from circuits.web.api.schemas import JobOut, Reference, reference_to
+from circuits.web.api.schemas import JobOut, Reference, Strict, reference_to
+from circuits.web.table_scans import check_searchable, quick_summary
 from circuits.web.views.access import person
 from circuits.web.views.tables import table_or_404
 
@@ -31,7 +33,9 @@ class CaseOut(Schema):
     replacement: str
 
 
-class RuleIn(CaseOut):
+class RuleIn(Strict):
+    pattern: str
+    replacement: str
     summary: str = ""
 
 
@@ -54,7 +58,7 @@ class TableOut(Schema):
         return reference_to(row.source)
 
 
-class Replacement(Schema):
+class Replacement(Strict):
     gates: str = Field(max_length=100_000, description="OpenQASM statements on the registers q and c.")
 
 
@@ -64,17 +68,18 @@ class Insertion(Replacement):
     )
 
 
-class Application(Schema):
+class Application(Strict):
     rule: str
     angles: list[str] = []
 
 
-class Change(Schema):
+class TableChange(Schema):
     changed: bool = Field(description="False if the rule does not match there.")
     made: list[int] = Field(description="The ids of the new gates, in order.")
 
 
 @router.get("/rules", response=list[RuleOut])
+@paginate
 def list_rules(request: HttpRequest) -> list[dict[str, Any]]:
     own = rules_of(person(request).pk)
     return [rule.listed(builtin=name not in own) for name, rule in (builtin_rules() | own).items()]
@@ -97,14 +102,18 @@ def remove_rule(request: HttpRequest, name: str) -> Status[None]:
 
 
 @router.get("/tables", response=list[TableOut])
+@paginate
 def list_tables(request: HttpRequest) -> QuerySet[TableRow]:
     return tables_of(person(request)).order_by("pk")
 
 
 @router.get(TABLE, response=dict[str, Any])
 def get_table(request: HttpRequest, table_id: int) -> dict[str, Any]:
-    """Its counts as they are now, and the rewrites made since it was opened."""
-    return Table(table_or_404(request, table_id)).summary()
+    """Its counts as they are now, and the rewrites made since it was opened.
+
+    Past about a million gates, `exact` is false: the counts are estimates from a sample, and the T-counts are null.
+    """
+    return quick_summary(table_or_404(request, table_id))
 
 
 @router.delete(TABLE, response={204: None})
@@ -132,8 +141,10 @@ def sample_gate(request: HttpRequest, table_id: int, kind: str | None = None) ->
 def find_in_table(
     request: HttpRequest, table_id: int, pattern: str, limit: Annotated[int, Query(ge=1, le=10_000)] = 100
 ) -> Found:
-    """`pattern` is a rule's name or an OpenQASM fragment."""
-    return Table(table_or_404(request, table_id)).find(sought(person(request).pk, pattern), limit)
+    """`pattern` is a rule's name or an OpenQASM fragment. A table of more than about a million gates is refused."""
+    row = table_or_404(request, table_id)
+    check_searchable(row)
+    return Table(row).find(sought(person(request).pk, pattern), limit)
 
 
 def _with_gate(request: HttpRequest, table_id: int, gate_id: int) -> Table:
@@ -155,18 +166,18 @@ def list_neighbours(request: HttpRequest, table_id: int, gate_id: int) -> list[R
     return _with_gate(request, table_id, gate_id).neighbours(gate_id)
 
 
-@router.post(f"{TABLE}/gates", response=Change)
-def insert_gates(request: HttpRequest, table_id: int, body: Insertion) -> Change:
+@router.post(f"{TABLE}/gates", response=TableChange)
+def insert_gates(request: HttpRequest, table_id: int, body: Insertion) -> TableChange:
     table = Table(table_or_404(request, table_id))
     check_storage(person(request))
-    return Change(changed=True, made=table.insert(body.gates, body.before))
+    return TableChange(changed=True, made=table.insert(body.gates, body.before))
 
 
-@router.put(GATE, response=Change)
-def replace_gate(request: HttpRequest, table_id: int, gate_id: int, body: Replacement) -> Change:
+@router.put(GATE, response=TableChange)
+def replace_gate(request: HttpRequest, table_id: int, gate_id: int, body: Replacement) -> TableChange:
     table = _with_gate(request, table_id, gate_id)
     check_storage(person(request))
-    return Change(changed=True, made=table.replace(gate_id, body.gates))
+    return TableChange(changed=True, made=table.replace(gate_id, body.gates))
 
 
 @router.delete(GATE, response={204: None})
@@ -175,9 +186,9 @@ def delete_gate(request: HttpRequest, table_id: int, gate_id: int) -> Status[Non
     return Status(204, None)
 
 
-@router.post(f"{GATE}/apply", response=Change)
-def apply_rule(request: HttpRequest, table_id: int, gate_id: int, body: Application) -> Change:
+@router.post(f"{GATE}/apply", response=TableChange)
+def apply_rule(request: HttpRequest, table_id: int, gate_id: int, body: Application) -> TableChange:
     """Rewrite a match that includes the gate."""
     table = _with_gate(request, table_id, gate_id)
     made = table.apply(rule_named(person(request).pk, body.rule).with_angles(body.angles), gate_id)
-    return Change(changed=made is not None, made=made or [])
+    return TableChange(changed=made is not None, made=made or [])

@@ -6,9 +6,11 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern
 from ninja import NinjaAPI, Swagger
+from ninja.errors import HttpError
 
 from circuits.engine.errors import CircuitError
 from circuits.web.api.auth import PageAuth, TokenAuth
+from circuits.web.api.parser import StorableParser
 
 _ROUTERS = [
     "circuits",
@@ -27,6 +29,7 @@ api = NinjaAPI(
     description="Make a token on your account page, and send it as `Authorization: Bearer TOKEN`.",
     urls_namespace="api",
     auth=[TokenAuth(), PageAuth()],
+    parser=StorableParser(),
     docs=Swagger(settings={"validatorUrl": None}),
 )
 for _name in _ROUTERS:
@@ -36,6 +39,13 @@ for _name in _ROUTERS:
 @api.exception_handler(CircuitError)
 def _refused(request: HttpRequest, error: CircuitError) -> HttpResponse:
     return api.create_response(request, {"detail": str(error)}, status=400)
+
+
+@api.exception_handler(HttpError)
+def _declined(request: HttpRequest, error: HttpError) -> HttpResponse:
+    """Of a body that it cannot parse, Ninja leaves out what is wrong with it."""
+    cause = f": {error.__cause__}" if isinstance(error.__cause__, ValueError) else ""
+    return api.create_response(request, {"detail": f"{error}{cause}"}, status=error.status_code)
 
 
 @api.exception_handler(Http404)

@@ -14,6 +14,10 @@ VERSION = "/circuits/{int:circuit_id}/versions/{int:number}"
 Id = Annotated[int, Field(ge=0, lt=1 << 63)]
 
 
+class Strict(Schema, extra="forbid"):
+    """For a request's body, where a misspelt field must not silently take its default."""
+
+
 class Reference(Schema):
     circuit: Id
     version: Id

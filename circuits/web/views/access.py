@@ -49,3 +49,11 @@ def jobs_of(request: HttpRequest) -> QuerySet[Job]:
 
 def job_or_404(request: HttpRequest, job_id: int) -> Job:
     return get_object_or_404(jobs_of(request), pk=job_id)
+
+
+def repeatable_job_or_404(request: HttpRequest, job_id: int) -> Job:
+    """Another person's circuit that it read may be shared no longer."""
+    job = job_or_404(request, job_id)
+    for version in job.inputs:
+        shared_or_own_or_404(request, version.circuit_id, version.number)
+    return job

@@ -1,13 +1,13 @@
 """A version's call tree, one block at a time, and its resource summary."""
 
+import json
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST, require_safe
 
 from circuits.engine.circuit import Circuit, Layout
@@ -20,12 +20,14 @@ from circuits.jobs import lifecycle
 from circuits.jobs.kinds.resources import MeasureResources
 from circuits.jobs.resources import resources_of
 from circuits.store.library import open_version
+from circuits.web.downloads import attachment, file_stem
 from circuits.web.drawing import draw
 from circuits.web.views.access import person, version_or_404
 
 MEASURES = {"t_equivalent": "T-count", "gates": "Gates"}
 DRAWN_GATES = 200
 
+_MEDIA_TYPES = {"json": "application/json", "csv": "text/csv"}
 _OPENED_BLOCKS, _LEVELS = 40, 6
 _SMALLEST_SHARE = 1 / 1500
 """Of the plot's width. Thinner siblings are drawn as one."""
@@ -96,18 +98,14 @@ def _icicle(top: Branch, opened: dict[str, list[Branch]], measure: str) -> list[
 
 
 @require_safe
-def resources_page(request: HttpRequest, circuit_id: int, number: int) -> HttpResponse:
+def resources_page(request: HttpRequest, circuit_id: int, number: int) -> HttpResponseBase:
     """With `format` json or csv, the summary as a file."""
     version = version_or_404(request, circuit_id, number)
-    resources, extension = resources_of(version), request.GET.get("format")
-    if extension in ("json", "csv"):
-        response = (
-            JsonResponse(resources) if extension == "json" else HttpResponse(as_csv(resources), "text/csv")
-        )
-        response["Content-Disposition"] = (
-            content_disposition_header(True, f"resources-v{number}.{extension}") or ""
-        )
-        return response
+    resources, extension = resources_of(version), request.GET.get("format", "")
+    if extension in _MEDIA_TYPES:
+        text = json.dumps(resources) if extension == "json" else as_csv(resources)
+        name = f"{file_stem(version)}-resources.{extension}"
+        return attachment(iter([text.encode()]), name, _MEDIA_TYPES[extension])
     context = {
         "version": version,
         "rows": [(LABELS[key], value, exact) for key, value, exact in rows_of(resources)],

@@ -14,7 +14,7 @@ from circuits.jobs.watching import SAMPLES_PER_ANSWER, progress_of, samples_afte
 from circuits.jobs.wording import SERIES_LABELS
 from circuits.store.library import open_version
 from circuits.store.models import Job
-from circuits.web.views.access import job_or_404, jobs_of
+from circuits.web.views.access import job_or_404, jobs_of, repeatable_job_or_404
 from circuits.web.views.circuit import export_choices
 
 
@@ -78,4 +78,4 @@ def cancel(request: HttpRequest, job_id: int) -> HttpResponse:
 
 @require_POST
 def retry(request: HttpRequest, job_id: int) -> HttpResponse:
-    return redirect("job", lifecycle.retry(job_or_404(request, job_id)).pk)
+    return redirect("job", lifecycle.retry(repeatable_job_or_404(request, job_id)).pk)

@@ -19,6 +19,7 @@ from circuits.store.gate_table.opening import tables_of
 from circuits.store.gate_table.schema import in_id, schema_of
 from circuits.store.models import TableRow
 from circuits.store.rules import rule_named, rules_of
+from circuits.web.table_scans import quick_summary
 from circuits.web.views.access import person
 
 
@@ -42,7 +43,7 @@ def _page(request: HttpRequest, row: TableRow, asked: QueryDict, refusal: str = 
     context = {
         "row": row,
         "schema": schema_of(row.pk),
-        "summary": table.summary(),
+        "summary": quick_summary(row),
         "gate": gate,
         "links": [
             (_wire_name(wire, gate.negated if gate else []), [neighbours.get(each) for each in ends])  # type: ignore[arg-type]
