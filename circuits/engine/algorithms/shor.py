@@ -15,6 +15,7 @@ from circuits.engine.blocks import Block, Call
 from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.errors import CircuitError
 from circuits.engine.gate_array import Gates
+from circuits.engine.primes import is_prime
 from circuits.engine.records import gate_records
 from circuits.engine.steps import Context, Result, Runner, Work, step
 from circuits.engine.wires import wire_map
@@ -93,19 +94,6 @@ def semiprime(bits: int, seed: int) -> int:
 
 def _prime_from(start: int) -> int:
     candidate = max(start | 1, 3)
-    while not _is_prime(candidate):
+    while not is_prime(candidate):
         candidate += 2
     return candidate
-
-
-def _is_prime(odd: int) -> bool:
-    """Miller and Rabin's test. With these witnesses it is exact up to 2^64."""
-    witnesses = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
-    if any(odd % witness == 0 for witness in witnesses):
-        return odd in witnesses
-    twos = ((odd - 1) & (1 - odd)).bit_length() - 1
-    for witness in witnesses:
-        power = pow(witness, (odd - 1) >> twos, odd)
-        if power != 1 and all(pow(power, 1 << squarings, odd) != odd - 1 for squarings in range(twos)):
-            return False
-    return True

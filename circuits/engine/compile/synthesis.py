@@ -1,4 +1,4 @@
-"""Clifford+T approximations of Z rotations, by Qiskit's gridsynth (Ross and Selinger 2016).
+"""Clifford+T approximations of Z rotations, with the error of each.
 
 An angle is split into quarter turns, which are Clifford gates, and a rest of at most pi/4. Only the size of
 that rest is synthesised, so rotations that differ in sign or by quarter turns share one sequence. Each
@@ -7,25 +7,22 @@ sequence is multiplied out exactly, and its distance from the rotation is measur
 
 import functools
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from circuits.engine.angles import Angle
+from circuits.engine.compile.gridsynth.grid import PRECISION
+from circuits.engine.compile.gridsynth.search import word_near
 from circuits.engine.errors import CircuitError
 from circuits.engine.steps import Context, Result, step
 
 SMALLEST_EPSILON = 1e-30
-"""For one rotation. An angle goes to gridsynth as at most two floats."""
+"""For one rotation. The search's precision is chosen for it."""
 
 _BITS = 160
 """A rest is a whole number of units of 2^-160 radians."""
 
 _EIGHTHS = {"t": 1, "s": 2, "z": 4}
-_THREADS: dict[int, ThreadPoolExecutor] = {}
-"""One lasting thread for each process. gridsynth keeps its working precision in a global, and Qiskit can crash
-once the thread that first used it has ended."""
 
 
 class Approximation(NamedTuple):
@@ -55,31 +52,25 @@ def split(angle: Angle) -> tuple[int, int]:
     return quarters % 8, int(reals.nint(reals.ldexp(radians - quarters * reals.pi / 2, _BITS)))
 
 
-@step(version=1)
+@step(version=2)
 def synthesise(context: Context, rest: str, epsilon: float) -> Result:
     return Result(data=list(approximate(int(rest, 16), epsilon)))
 
 
 def approximate(rest: int, epsilon: float) -> Approximation:
-    nearest = math.ldexp(rest, -_BITS)
-    # gridsynth takes a float to mean the shortest decimal that prints it.
-    missed = float(Fraction(rest, 1 << _BITS) - Fraction(repr(nearest)))
-    parts = [] if abs(nearest) < epsilon else [nearest] if abs(missed) < epsilon / 4 else [nearest, missed]
-    # Its epsilon is twice the distance in the operator norm.
-    for asked in (2 * epsilon, epsilon, epsilon / 4):
-        found = _measured("".join(_gridsynth(part, asked / len(parts)) for part in parts), rest)
-        if found.error <= epsilon:
-            return found
-    raise CircuitError(f"gridsynth found no sequence within {epsilon:.3g} of a rotation by {nearest!r}")
+    # The measured error is rounded up, and must still be within epsilon.
+    radians, allowed = math.ldexp(rest, -_BITS), epsilon * (1 - 1e-12)
+    found = _measured("" if abs(radians) < 2 * allowed else word_near(*_corner(rest), allowed), rest)
+    if found.error > epsilon:
+        raise CircuitError(f"found no sequence within {epsilon:.3g} of a rotation by {radians!r}")
+    return found
 
 
-def _gridsynth(radians: float, epsilon: float) -> str:
-    def word() -> str:
-        from qiskit.synthesis import gridsynth_rz
-
-        return "".join(instruction.name for instruction in gridsynth_rz(radians, epsilon).data)
-
-    return _THREADS.setdefault(os.getpid(), ThreadPoolExecutor(1)).submit(word).result()
+def _corner(rest: int) -> tuple[Decimal, Decimal]:
+    """The real and imaginary parts of the rotation's first entry."""
+    reals = _reals()
+    corner = reals.expj(-reals.ldexp(rest, -_BITS - 1))
+    return Decimal(reals.nstr(corner.real, PRECISION.prec)), Decimal(reals.nstr(corner.imag, PRECISION.prec))
 
 
 def _measured(word: str, rest: int) -> Approximation:

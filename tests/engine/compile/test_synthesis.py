@@ -1,7 +1,9 @@
+import math
 import random
 
 import mpmath
 import pytest
+from qiskit.synthesis import gridsynth_rz
 
 from circuits.engine.angles import Angle
 from circuits.engine.circuit import Circuit, Layout
@@ -22,6 +24,9 @@ CASES = [
     (Angle(radians=1e300), 1e-8),
     (Angle.pi(2, 3), 1e-17),
     (Angle.pi(2**80 + 1, 2**83), 1e-29),
+    # The candidates for these lie on a few lines, billions to a line.
+    (Angle(radians=2 * math.atan(1 / 3)), 1e-12),
+    (Angle.pi(1, 2**60), 1e-25),
 ]
 
 
@@ -54,6 +59,21 @@ def test_a_rotation_is_within_epsilon_by_matrices_of_many_digits(angle, epsilon)
 
 
 def test_a_wrong_sequence_is_never_used(monkeypatch):
-    monkeypatch.setattr(synthesis, "_gridsynth", lambda radians, epsilon: "htsht")
+    monkeypatch.setattr(synthesis, "word_near", lambda cosine, sine, epsilon: "htsht")
     with pytest.raises(CircuitError, match="no sequence within"):
         synthesis.approximate(synthesis.split(Angle(radians=0.3))[1], 1e-4)
+
+
+def test_a_word_does_not_depend_on_what_was_synthesised_before():
+    cases = [(synthesis.split(Angle(radians=0.04 * n))[1], 2.0 ** -(8 + 13 * n % 40)) for n in range(1, 16)]
+    forwards = [synthesis.approximate(*case) for case in cases]
+    assert forwards == [synthesis.approximate(*case) for case in reversed(cases)][::-1]
+
+
+def test_words_are_as_short_as_those_of_qiskit():
+    angles = [0.05 * n for n in range(1, 16)]
+    ours = "".join(synthesis.approximate(synthesis.split(Angle(radians=a))[1], 1e-8).word for a in angles)
+    # Qiskit's epsilon is twice the distance in the operator norm.
+    theirs = [each.name for angle in angles for each in gridsynth_rz(angle, 2e-8).data]
+    assert ours.count("t") <= 1.01 * theirs.count("t")
+    assert len(ours) <= 1.05 * len(theirs)

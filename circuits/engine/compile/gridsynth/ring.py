@@ -1,0 +1,66 @@
+"""The ring Z[w], for w = e^(i pi/4), in which the entries of Clifford+T matrices have their numerators."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Cyclotomic:
+    """a + b w + c w^2 + d w^3. A real one is a + b sqrt(2), with c = 0 and d = -b."""
+
+    a: int
+    b: int = 0
+    c: int = 0
+    d: int = 0
+
+    @classmethod
+    def real(cls, whole: int, roots: int) -> "Cyclotomic":
+        return cls(whole, roots, 0, -roots)
+
+    def __bool__(self) -> bool:
+        return bool(self.a or self.b or self.c or self.d)
+
+    def __add__(self, other: "Cyclotomic") -> "Cyclotomic":
+        return Cyclotomic(self.a + other.a, self.b + other.b, self.c + other.c, self.d + other.d)
+
+    def __sub__(self, other: "Cyclotomic") -> "Cyclotomic":
+        return Cyclotomic(self.a - other.a, self.b - other.b, self.c - other.c, self.d - other.d)
+
+    def __mul__(self, other: "Cyclotomic") -> "Cyclotomic":
+        a, b, c, d, e, f, g, h = self.a, self.b, self.c, self.d, other.a, other.b, other.c, other.d
+        return Cyclotomic(
+            a * e - b * h - c * g - d * f,
+            a * f + b * e - c * h - d * g,
+            a * g + b * f + c * e - d * h,
+            a * h + b * g + c * f + d * e,
+        )
+
+    def conjugate(self) -> "Cyclotomic":
+        return Cyclotomic(self.a, -self.d, -self.c, -self.b)
+
+    def bullet(self) -> "Cyclotomic":
+        """With the other sign for sqrt(2)."""
+        return Cyclotomic(self.a, -self.b, self.c, -self.d)
+
+    def squared_size(self) -> "Cyclotomic":
+        return self * self.conjugate()
+
+    def __divmod__(self, other: "Cyclotomic") -> tuple["Cyclotomic", "Cyclotomic"]:
+        """The quotient is rounded to the nearest, which leaves a remainder of smaller norm."""
+        cofactor = other.conjugate() * other.squared_size().bullet()
+        top, norm = self * cofactor, (other * cofactor).a
+        quotient = Cyclotomic(*((2 * each + norm) // (2 * norm) for each in (top.a, top.b, top.c, top.d)))
+        return quotient, self - quotient * other
+
+
+ONE, OMEGA, ROOT_TWO = Cyclotomic(1), Cyclotomic(0, 1), Cyclotomic.real(0, 1)
+DELTA = ONE + OMEGA
+"""The prime that divides 2."""
+
+UNIT, INVERSE_UNIT = Cyclotomic.real(1, 1), Cyclotomic.real(-1, 1)
+"""Every real unit is a power of 1 + sqrt(2), or minus one."""
+
+
+def gcd(first: Cyclotomic, second: Cyclotomic) -> Cyclotomic:
+    while second:
+        first, second = second, divmod(first, second)[1]
+    return first
