@@ -28,6 +28,9 @@ GATES = [
         library.PauliEvolutionGate(SparsePauliOp("XY"), 0.3),
         library.MCMTGate(library.HGate(), 1, 2),
     ],
+    library.PermutationGate([2, 0, 1]),
+    # Qiskit's own synthesis makes this one the identity.
+    library.UnitaryGate(library.RZZGate(2e-5).to_matrix()),
     *[library.TGate().power(0.5, annotated=True), library.SXGate().inverse(annotated=True)],
 ]
 
@@ -44,6 +47,16 @@ def test_each_gate_by_itself_and_under_a_control(gate):
     if gate.name in ("u", "cu", "rz", "swap", "rzz", "unitary", "ccx"):
         circuit.append(gate.control(1, annotated=False), [4, *wires])
     assert same_unitary(converted(circuit), circuit)
+
+
+def test_a_controlled_gate_whose_parameters_were_assigned_later():
+    angle, inner, circuit = Parameter("angle"), QuantumCircuit(2), QuantumCircuit(3)
+    inner.ry(angle, 0), inner.cx(0, 1)
+    circuit.append(inner.to_gate().control(1, ctrl_state=0, annotated=False), [2, 0, 1])
+    bound = circuit.assign_parameters([0.7])
+    assert same_unitary(converted(bound), bound)
+    with pytest.raises(CircuitError, match="'angle' has no value"):
+        converted(circuit)
 
 
 def test_registers_are_kept_and_a_clifford_is_synthesised():

@@ -16,9 +16,10 @@ from circuits.engine.blocks import Keep
 from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.branches import Branches
-from circuits.engine.formats.building import Body, Builder, root_of
+from circuits.engine.formats.building import Body, Builder, permuting_swaps, root_of
 from circuits.engine.formats.clauses import Truth, bits_agree, bits_equal, both, differ, either, negated
-from circuits.engine.formats.limits import MAX_MATRIX_QUBITS, MAX_UNROLLED
+from circuits.engine.formats.interop.matrices import synthesised
+from circuits.engine.formats.limits import MAX_UNROLLED
 from circuits.engine.formats.modifiers import Controller, matrix_gate, measured_angle
 from circuits.engine.formats.powers import raised
 from circuits.engine.formats.qasm.definitions import BUILTINS, Builtin
@@ -94,8 +95,10 @@ class _Converter:
             return self._controller.body(inner, states)
         if isinstance(operation, library.UnitaryGate) and size == 1:
             return Body(matrix_gate(operation.to_matrix()), 1)
-        if isinstance(operation, library.UnitaryGate) and size > MAX_MATRIX_QUBITS:
-            raise CircuitError(f"a gate given by its matrix can have at most {MAX_MATRIX_QUBITS} qubits")
+        if isinstance(operation, library.UnitaryGate):
+            return self.circuit(synthesised(operation.to_matrix()))
+        if isinstance(operation, library.PermutationGate):
+            return Body.of(permuting_swaps([*map(int, operation.pattern)], [*range(size)]), size)
         if hasattr(operation, "to_circuit"):
             return self.circuit(operation.to_circuit())
         for parameter in getattr(operation, "params", ()):
@@ -114,6 +117,9 @@ class _Converter:
         """What the controls govern. Some gates keep ancillas, or a phase, outside their base gate."""
         base = operation.base_gate
         if operation.num_ctrl_qubits + base.num_qubits != operation.num_qubits:
+            return None
+        # Assigning parameters reaches the controlled gate's definition, and not its base gate's.
+        if type(base) is qc.Gate and getattr(base.definition, "num_parameters", 0):
             return None
         if isinstance(operation, library.CUGate):
             angles = [Angle.from_float(_number(each)) for each in operation.params]
