@@ -1,7 +1,5 @@
 """The public circuit type, and the conversion of whatever else may stand for a circuit."""
 
-import importlib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -66,9 +64,10 @@ class Circuit:
         return to_cirq(self._inner, qubits)
 
     def to_pytket(self) -> Any:
-        """A `pytket.Circuit`, by way of OpenQASM 2, and so up to a global phase. pytket must be installed."""
-        width = max([32, *(register.size for register in self._inner.layout.cregs)])
-        return importlib.import_module("pytket.qasm").circuit_from_qasm_str(self.to_text(), maxwidth=width)
+        """A `pytket.Circuit` in which qubit n is `qubits[n]`. pytket must be installed."""
+        from circuits.engine.formats.interop.tket import to_pytket
+
+        return to_pytket(self._inner)
 
     def __repr__(self) -> str:
         return f"<Circuit: {self.qubits:,} qubits, {self.gates:,} gates, T-count {self.t_equivalent:,}>"
@@ -88,7 +87,9 @@ def engine_circuit(source: CircuitLike) -> engine.Circuit:
 
         return from_cirq(source, Scratch().keep)
     if _is_a(source, "pytket", "Circuit"):
-        return read_stream(io.BytesIO(_pytket_qasm(source).encode()))
+        from circuits.engine.formats.interop.tket import from_pytket
+
+        return from_pytket(source, Scratch().keep)
     raise TypeError(f"expected a circuit or the path of a file, not {type(source).__name__}")
 
 
@@ -99,11 +100,3 @@ def read_stream(stream: IO[bytes], number: int | None = None) -> engine.Circuit:
 def _is_a(value: object, package: str, name: str) -> bool:
     """A package that has not been imported cannot have made the value."""
     return package in sys.modules and isinstance(value, getattr(sys.modules[package], name))
-
-
-def _pytket_qasm(circuit: Any) -> str:
-    # OpenQASM has no place for the swaps that pytket keeps as a renaming of the outputs.
-    circuit = circuit.copy()
-    circuit.replace_implicit_wire_swaps()
-    width = max([32, *(register.size for register in circuit.c_registers)])
-    return importlib.import_module("pytket.qasm").circuit_to_qasm_str(circuit, maxwidth=width)

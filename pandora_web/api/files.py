@@ -44,7 +44,7 @@ def from_cirq(operations: Any, qubits: Sequence[Any] | None = None) -> Circuit:
 
 
 def from_pytket(circuit: Any) -> Circuit:
-    """Convert a `pytket.Circuit`, by way of OpenQASM 2, and so up to a global phase."""
+    """Convert a `pytket.Circuit`. Qubit n is `circuit.qubits[n]`."""
     return Circuit(engine_circuit(circuit))
 
 

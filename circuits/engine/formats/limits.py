@@ -14,7 +14,7 @@ MAX_MATRIX_QUBITS = 8
 """For a gate given only by its matrix, whose synthesis takes about 4^n gates."""
 
 MAX_IN_MEMORY_GATES = 20_000_000
-"""For a circuit that is turned into Qiskit's or Cirq's objects."""
+"""For a circuit that is turned into the objects of Qiskit, Cirq or pytket."""
 
 MAX_QUIRK_BYTES = 32 << 20
 MAX_QUIRK_WIRES = 1024
@@ -28,6 +28,13 @@ def adjustable(name: str) -> int:
     if not text.isdecimal() or not int(text):
         raise CircuitError(f"PANDORA_MAX_{name} must be a whole number above 0, not {text!r}")
     return int(text)
+
+
+def check_fits_in_memory(operations: int, library: str) -> None:
+    if operations > MAX_IN_MEMORY_GATES:
+        raise CircuitError(
+            f"a {library} circuit is held in memory, so it can have at most {MAX_IN_MEMORY_GATES:,} gates"
+        )
 
 
 def too_large(what: str, name: str) -> CircuitError:

@@ -1,1 +1,1 @@
-"""To and from Qiskit and Cirq. Their imports take seconds, so import these modules only where they are used."""
+"""To and from Qiskit, Cirq and pytket. Their imports take seconds, so import these only where they are used."""

@@ -17,7 +17,7 @@ from circuits.engine.conditions import XOR, Condition, wire_of
 from circuits.engine.decompose import decompose
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.clauses import Truth, both, clauses, differ, either
-from circuits.engine.formats.interop.float_angles import as_float
+from circuits.engine.formats.interop.float_angles import as_float, as_half_turns
 from circuits.engine.formats.lifetimes import plain_runs
 from circuits.engine.formats.modifiers import PHASE_ANGLES, u_matrix
 from circuits.engine.gate import Gate
@@ -156,10 +156,7 @@ def _complex(number: complex) -> Json:
 
 
 def _power(family: str, angle: Angle, shift: float = 0.0) -> Json:
-    exact = as_float(angle, "Cirq") and not angle.radians and abs(angle.half_turns) <= 4
-    return _object(
-        family, exponent=float(angle.half_turns) if exact else float(angle) / math.pi, global_shift=shift
-    )
+    return _object(family, exponent=as_half_turns(angle, "Cirq"), global_shift=shift)
 
 
 def _gate_json(gate: Gate) -> Json:

@@ -1,7 +1,6 @@
 """Cirq operations as a circuit, taken as a stream. Each distinct gate and subcircuit is converted once."""
 
 import cmath
-import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from circuits.engine.conditions import Condition
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.building import Body, Builder, renumbered, root_of
 from circuits.engine.formats.interop.cirq_keys import Keys
+from circuits.engine.formats.interop.float_angles import from_half_turns
 from circuits.engine.formats.limits import MAX_MATRIX_QUBITS, MAX_UNROLLED
 from circuits.engine.formats.modifiers import Controller, matrix_gate, measured_angle, power_gates
 from circuits.engine.formats.window import quoted
@@ -196,14 +196,14 @@ def _known_gate(gate: Any, size: int) -> Gates | None:
 
 
 def _power(name: str, controls: int, exponent: float, shift: float) -> Gates:
-    angle = Angle.from_float(exponent * math.pi)
+    angle = from_half_turns(exponent)
     if name in ("rxx", "rzz"):
         gates, shift = Gates.of([Gate(g.BY_NAME[name].code, (0, 1), (angle,))]), shift + 0.5
     elif shift == -0.5 and name in ("x", "y", "z") and not controls:
         gates, shift = Gates.of([Gate(g.BY_NAME["r" + name].code, (0,), (angle,))]), 0
     else:
         gates = power_gates(name, angle, [True] * controls)
-    return replace(gates, phase=gates.phase + Angle.from_float(exponent * shift * math.pi))
+    return replace(gates, phase=gates.phase + from_half_turns(exponent * shift))
 
 
 class _Scope:

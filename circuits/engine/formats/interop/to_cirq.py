@@ -8,16 +8,13 @@ import cirq
 from circuits.engine.circuit import Circuit
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.interop.cirq_json import moments
-from circuits.engine.formats.limits import MAX_IN_MEMORY_GATES
+from circuits.engine.formats.limits import check_fits_in_memory
 from circuits.engine.formats.window import plural
 
 
 def to_cirq(circuit: Circuit, qubits: Sequence[cirq.Qid] | None = None) -> cirq.Circuit:
     """Qubit n becomes qubits[n], by default LineQubit(n)."""
-    if circuit.counts.operations > MAX_IN_MEMORY_GATES:
-        raise CircuitError(
-            f"a Cirq circuit is held in memory, so it can have at most {MAX_IN_MEMORY_GATES:,} gates"
-        )
+    check_fits_in_memory(circuit.counts.operations, "Cirq")
     if qubits is not None and not len(qubits) == len(set(qubits)) == circuit.layout.qubits:
         raise CircuitError(f"the circuit needs {plural(circuit.layout.qubits, 'distinct qubit')}")
 

@@ -14,11 +14,10 @@ from circuits.engine.angles import ZERO
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.conditions import XOR, Condition, wire_of
 from circuits.engine.decompose import decompose
-from circuits.engine.errors import CircuitError
 from circuits.engine.formats.clauses import clauses
 from circuits.engine.formats.interop.float_angles import as_float
 from circuits.engine.formats.lifetimes import plain_runs
-from circuits.engine.formats.limits import MAX_IN_MEMORY_GATES
+from circuits.engine.formats.limits import check_fits_in_memory
 from circuits.engine.formats.qasm.writer import identifiers, with_plain_toffolis
 from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
@@ -29,10 +28,7 @@ _NO_LIBRARY_GATE = g.kind_set(g.MCU, g.MCSWAP)
 
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
-    if circuit.counts.operations > MAX_IN_MEMORY_GATES:
-        raise CircuitError(
-            f"a Qiskit circuit is held in memory, so it can have at most {MAX_IN_MEMORY_GATES:,} gates"
-        )
+    check_fits_in_memory(circuit.counts.operations, "Qiskit")
     result, phase = empty_circuit(circuit.layout), ZERO
     for run in library_runs(circuit):
         append_gates(result, run)
