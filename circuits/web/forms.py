@@ -10,6 +10,17 @@ from django.utils.html import escape
 from circuits.engine.errors import CircuitError
 from circuits.jobs.kind import JobKind, Parameter
 
+_IN_VIEW = {
+    "optimize": ("effort",),
+    "compile": ("to", "epsilon"),
+    "partition": ("max_gates", "max_t", "max_qubits", "profile"),
+    "sweep": ("vary", "low", "high", "points"),
+    "equiv": ("method", "timeout", "tolerance", "measurements"),
+}
+"""These kinds fold their other fields away."""
+
+_CAPITALS = {"t": "T", "s": "S", "and": "AND"}
+
 
 class JobForm(forms.Form):
     kind: type[JobKind]
@@ -18,6 +29,12 @@ class JobForm(forms.Form):
 
     def __init__(self, data: Any = None) -> None:
         super().__init__(data, auto_id=f"{self.kind.name}-%s", label_suffix="")
+
+    def usual_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in _IN_VIEW.get(self.kind.name, self.fields)]
+
+    def rarer_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in _IN_VIEW.get(self.kind.name, self.fields)]
 
     def clean(self) -> None:
         if not self.errors:
@@ -57,7 +74,7 @@ def form_for(kind: type[JobKind]) -> type[JobForm]:
 def _field(parameter: Parameter) -> forms.Field:
     """A field left empty takes its default."""
     shared = {
-        "label": parameter.label.capitalize(),
+        "label": " ".join(_CAPITALS.get(word, word) for word in parameter.label.capitalize().split()),
         "help_text": escape(parameter.help),
         "initial": parameter.default,
         "required": False,

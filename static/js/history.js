@@ -1,17 +1,13 @@
-// A circuit's counts against its version number.
+// A circuit's counts against its version number, each on its own scale.
 
-import { dataColour, drawChart } from "./charts.js";
+import { dataColour } from "./charts.js";
 import { pageData } from "./dom.js";
+import { drawSmallCharts } from "./small_charts.js";
 
 const { versions, series } = pageData("plot");
-const traces = Object.entries(series).map(([name, y], index) => ({
-  name,
-  x: versions,
-  y,
-  mode: "lines+markers",
-  line: { color: dataColour(index) },
-  marker: { symbol: index, size: 8 },
-  hovertemplate: "%{y:,}",
+const charts = Object.entries(series).map(([title, y], index) => ({
+  title,
+  trace: { x: versions, y, mode: "lines+markers", line: { color: dataColour(index) }, hovertemplate: "Version %{x}: %{y:,}<extra></extra>" },
+  layout: { xaxis: { title: { text: "Version" }, dtick: Math.ceil(versions.length / 10) }, yaxis: { rangemode: "tozero" } },
 }));
-const xaxis = { title: { text: "Version" }, dtick: Math.ceil(versions.length / 20) };
-drawChart(document.getElementById("chart"), traces, { hovermode: "x unified", xaxis, yaxis: { rangemode: "tozero" } });
+drawSmallCharts(document.getElementById("chart"), charts);

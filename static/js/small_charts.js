@@ -1,8 +1,7 @@
 // A row of small charts, each under its own caption.
 
 import { drawChart } from "./charts.js";
-
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+import { make } from "./dom.js";
 
 // Each chart has a `title`, an optional `note`, one Plotly `trace` and a `layout`.
 export function drawSmallCharts(container, charts) {

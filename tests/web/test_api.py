@@ -148,7 +148,8 @@ def test_a_region_is_counted_exported_and_saved(api, user):
     version = imported(user, f"{HEADER}qreg q[40]; h q; cx q[20],q[21]; t q[21]; cx q[21],q[30];")
     area = {"start": 21, "low": 20, "high": 22}
     region = api.get(f"{path(version)}/region", area).json()
-    assert (region["counts"]["qubits"], region["counts"]["kinds"]) == (2, {"h": 1, "cx": 1, "t": 1})
+    assert (region["stats"]["qubits"], region["stats"]["counts"]) == (2, {"h": 1, "cx": 1, "t": 1})
+    assert region["stats"].keys() < version.stats.keys() and "stim" not in region["formats"]
     assert "quirk#circuit=" in region["quirk_link"]
     wanted = load_qasm(f"{HEADER}qreg q[2]; h q[1]; cx q[0],q[1]; t q[1];")
     assert same_unitary(
@@ -166,6 +167,13 @@ def test_a_region_is_counted_exported_and_saved(api, user):
         3,
         4,
     )
+
+
+def test_a_large_region_is_counted_but_not_written(api, user):
+    version = run(user, Generate("hubbard", size=3, steps=1_000_000)).result
+    region = api.get(f"{path(version)}/region").json()
+    assert (region["stats"]["gates"], region["formats"]) == (version.stats["gates"], [])
+    assert "save it as a circuit" in api.get(f"{path(version)}/region/download").json()["detail"]
 
 
 @pytest.mark.parametrize(

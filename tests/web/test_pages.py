@@ -1,9 +1,14 @@
 import json
+import re
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from circuits.engine.formats.registry import FORMATS
+from circuits.jobs.kinds.equiv import Equiv
 from circuits.jobs.kinds.optimize import Optimize
 from circuits.store.models import Job, StoredCircuit
+from circuits.web.filters import change_to
 from tests.oracle import load_qasm, same_unitary
 from tests.samples import HEADER
 from tests.stored import TWO_TOFFOLIS, finish, imported, run
@@ -33,6 +38,57 @@ def test_past_sixteen_qubits_the_page_says_why_there_is_no_quirk(client, user):
     assert "Open in Quirk" not in client.get(page).text
     assert "Quirk shows at most 16 qubits, and this circuit has 17" in client.get(page).text
     assert "Cannot write Quirk JSON" in client.get(page + "download/quirk/", follow=True).text
+
+
+@pytest.mark.parametrize(
+    ("text", "unfit"),
+    [
+        (f"{HEADER}qreg q[2]; h q; cx q[0],q[1];", set()),
+        (f"{HEADER}qreg q[17]; {'h q;' * 300} t q[0];", {"quirk", "stim"}),
+        (f"{HEADER}qreg q[2]; creg c[2]; {'h q;' * 3000} measure q -> c;", {"qc"}),
+        (
+            'OPENQASM 3; include "stdgates.inc"; qubit[2] q; bit[2] c; c = measure q; if (c[0]) x q[1];',
+            {"qasm2", "qc"},
+        ),
+    ],
+    ids=["clifford", "late T", "late measurement", "one bit of a register"],
+)
+def test_the_formats_offered_are_those_that_hold_the_circuit(client, user, text, unfit):
+    page = address(imported(user, text))
+    offered = set(re.findall(r"download/(\w+)/", client.get(page).text))
+    assert offered == FORMATS.keys() - unfit
+    for name in FORMATS.keys() - {"qpy"}:
+        assert (client.get(f"{page}download/{name}/").status_code == 200) == (name in offered)
+
+
+def test_a_folded_field_is_opened_when_its_form_is_refused(client, user):
+    page = address(imported(user))
+    assert '<details class="more" open>' not in client.get(page).text
+    assert '<details class="more" open>' in client.post(f"{page}run/optimize/", {"ancillas": 2}).text
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "text"),
+    [
+        (8, 7, "−12.5%"),
+        (45, 1581, "+3,413%"),
+        (10**6, 1, "−99.9%"),
+        (5, 0, "−100.0%"),
+        (0, 5, ""),
+        (5, 5, ""),
+    ],
+)
+def test_a_change_is_a_percentage(before, after, text):
+    assert change_to(before, after) == text
+
+
+def test_the_list_of_jobs_says_what_each_came_to(client, user):
+    first = imported(user)
+    smaller = run(user, Optimize("fast"), first).result
+    run(user, Equiv(), first, imported(user, f"{HEADER}qreg q[4]; x q[0];", "other"))
+    page = client.get("/jobs/").text
+    assert f"T-count {first.stats['t_equivalent']} → {smaller.stats['t_count']}" in page
+    assert "Not equivalent</span> to other@1" in page
 
 
 def test_names_stay_text(client, user):

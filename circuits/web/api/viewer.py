@@ -13,6 +13,7 @@ from circuits.engine.explore.slicing import gates_between
 from circuits.engine.explore.touching import neighbour
 from circuits.engine.formats.registry import format_named
 from circuits.engine.rewrite.finding import REACH, find_from
+from circuits.jobs.exporting import is_large
 from circuits.jobs.kinds.extract import Extract
 from circuits.jobs.mapping import is_mapped, map_version
 from circuits.store.library import open_version
@@ -21,9 +22,9 @@ from circuits.store.rules import sought
 from circuits.store.sketches import sketches_for_view
 from circuits.web.api.schemas import VERSION, JobOut
 from circuits.web.downloads import circuit_file, file_stem
+from circuits.web.export_choices import formats_for, quirk_choice
 from circuits.web.glyphs import density_picture, glyphs
 from circuits.web.views.access import person, shared_or_own_or_404, version_or_404
-from circuits.web.views.circuit import quirk_choice
 
 router = Router()
 
@@ -31,6 +32,8 @@ MOST_GATES = 512
 MOST_NEIGHBOURS = 8
 REGION_WORK = 1 << 24
 """Gates that a request may read for a region: a few tenths of a second."""
+
+_COUNTS = ("gates", "t_count", "t_equivalent", "toffoli", "two_qubit", "rotations")
 
 
 class Area(Schema):
@@ -142,10 +145,22 @@ def nearest_match(
 def get_region(
     request: HttpRequest, circuit_id: int, number: int, area: Query[Area], crossing: bool = False
 ) -> dict[str, Any]:
-    """Exact counts and a Quirk link. `crossing` takes in gates that lie only partly on the area's qubits."""
+    """Exact counts, named as in a version's `stats`, the `formats` to download it in, and a Quirk link.
+
+    `crossing` takes in gates that lie only partly on the area's qubits.
+    """
     circuit = open_version(version_or_404(request, circuit_id, number))
     part = region_now(circuit, area.within(circuit, crossing), REGION_WORK)
-    return {"counts": {"qubits": part.layout.qubits, **part.counts.as_json()}, **quirk_choice(part)}
+    counts = part.counts
+    stats = {
+        "qubits": part.layout.qubits,
+        "clbits": part.layout.clbits,
+        **{key: getattr(counts, key) for key in _COUNTS},
+        "lowered_gates": counts.lowered,
+        "counts": dict(counts.kinds),
+    }
+    formats = [] if is_large(part) else [each.name for each in formats_for(part)]
+    return {"stats": stats, "formats": formats, **quirk_choice(part)}
 
 
 @router.get(f"{VERSION}/region/download")
@@ -161,4 +176,7 @@ def download_region(
     circuit = open_version(version)
     region = area.within(circuit, crossing)
     stem = f"{file_stem(version)}-{region.start}-{region.stop}"
-    return circuit_file(region_now(circuit, region, REGION_WORK), stem, format_named(format))
+    part = region_now(circuit, region, REGION_WORK)
+    if is_large(part):
+        raise CircuitError("this region is too large to write in a request: save it as a circuit")
+    return circuit_file(part, stem, format_named(format))

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -21,11 +20,10 @@ from circuits.jobs.kinds.resources import MeasureResources
 from circuits.jobs.resources import resources_of
 from circuits.store.library import open_version
 from circuits.web.downloads import attachment, file_stem
-from circuits.web.drawing import draw
+from circuits.web.opening import opening_of
 from circuits.web.views.access import person, version_or_404
 
 MEASURES = {"t_equivalent": "T-count", "gates": "Gates"}
-DRAWN_GATES = 200
 
 _MEDIA_TYPES = {"json": "application/json", "csv": "text/csv"}
 _OPENED_BLOCKS, _LEVELS = 40, 6
@@ -61,7 +59,7 @@ def blocks_page(request: HttpRequest, circuit_id: int, number: int) -> HttpRespo
         "measures": MEASURES,
         "page": Paginator(rows, 50).get_page(request.GET.get("page")),
         "icicle": _icicle(top, opened, measure) if rows and top.total(measure) else None,
-        "drawing": draw(chain.from_iterable(shown.runs(0, DRAWN_GATES)), shown.layout),
+        "opening": opening_of(shown),
     }
     return render(request, "circuits/blocks.html", context)
 

@@ -1,26 +1,20 @@
 """One version of a circuit: its page, and starting a job on it."""
 
-from itertools import chain
-from typing import Any
-
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from circuits.engine.circuit import Circuit
 from circuits.engine.errors import CircuitError
-from circuits.engine.formats.quirk import quirk_link
-from circuits.engine.formats.registry import FORMATS
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds import KINDS
 from circuits.store.library import open_version
 from circuits.store.models import Version
 from circuits.store.partitionings import partitionings_of
-from circuits.web.drawing import draw
+from circuits.web.export_choices import export_choices
 from circuits.web.forms import JobForm, form_for
+from circuits.web.opening import opening_of
 from circuits.web.views.access import latest_or_404, listed_jobs, person, version_or_404
 
-DRAWN_GATES = 200
 LISTED_VERSIONS = 8
 
 _ACTIONS = {
@@ -50,26 +44,13 @@ def _page(request: HttpRequest, version: Version, refused: JobForm | None = None
         "running": listed_jobs(request).filter(source__circuit=version.circuit, finished=None),
         "partitionings": partitionings_of(person(request), version),
         "kinds": sorted(version.stats["counts"].items(), key=lambda item: -item[1]),
-        "operations": circuit.counts.operations,
-        "drawing": draw(chain.from_iterable(circuit.runs(0, DRAWN_GATES)), circuit.layout),
+        "opening": opening_of(circuit),
         "forms": [
             refused if refused and refused.kind is kind else form_for(kind)() for kind in _ACTIONS.values()
         ],
         **export_choices(circuit),
     }
     return render(request, "circuits/version.html", context, status=400 if refused else 200)
-
-
-def export_choices(circuit: Circuit) -> dict[str, Any]:
-    """The context of circuits/exports.html."""
-    return {"formats": FORMATS.values(), **quirk_choice(circuit)}
-
-
-def quirk_choice(circuit: Circuit) -> dict[str, str]:
-    try:
-        return {"quirk_link": quirk_link(circuit)}
-    except CircuitError as error:
-        return {"quirk_refusal": str(error)}
 
 
 @require_POST

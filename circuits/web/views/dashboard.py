@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from django.core.paginator import Paginator
+from django.db.models import F
+from django.db.models.fields.json import KT
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -15,10 +17,13 @@ from circuits.web.views.access import jobs_of, listed_jobs
 MOST_WATCHED = 6
 MOST_OVERLAID = 8
 
+_LAYOUTS = ("source__layout", "other__layout", "result__layout")
+
 
 @require_safe
 def dashboard_page(request: HttpRequest) -> HttpResponse:
-    jobs = listed_jobs(request).defer("report")
+    jobs = listed_jobs(request).select_related("other__circuit").defer("report", *_LAYOUTS)
+    jobs = jobs.annotate(verdict=KT("report__verdict"), parts=F("report__parts"))
     context = {
         "running": jobs.filter(status__in=Job.ACTIVE).order_by("pk")[:MOST_WATCHED],
         "page": Paginator(jobs, 30).get_page(request.GET.get("page")),

@@ -11,8 +11,6 @@ from circuits.web.forms import form_for
 from circuits.web.views.access import person
 from circuits.web.views.choosing import chosen_pair, version_choices
 
-_MAIN_FIELDS = 4
-
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def equivalence_page(request: HttpRequest) -> HttpResponse:
@@ -27,14 +25,13 @@ def equivalence_page(request: HttpRequest) -> HttpResponse:
             form.add_error(None, "The first version must be your own: copy it, or choose it second.")
         else:
             return redirect("job", lifecycle.submit(person(request), form.request, [first, second]).pk)
-    fields = list(form)
     context = {
         **version_choices(request, [first, second]),
         "a": first,
         "b": second,
         "errors": form.non_field_errors(),
-        "main_fields": fields[:_MAIN_FIELDS],
-        "more_fields": fields[_MAIN_FIELDS:],
-        "more_are_wrong": any(field.errors for field in fields[_MAIN_FIELDS:]),
+        "main_fields": form.usual_fields(),
+        "more_fields": form.rarer_fields(),
+        "more_are_wrong": any(field.errors for field in form.rarer_fields()),
     }
     return render(request, "circuits/equivalence.html", context, status=400 if posted else 200)

@@ -14,8 +14,8 @@ from circuits.jobs.watching import SAMPLES_PER_ANSWER, progress_of, samples_afte
 from circuits.jobs.wording import SERIES_LABELS
 from circuits.store.library import open_version
 from circuits.store.models import Job
+from circuits.web.export_choices import export_choices
 from circuits.web.views.access import job_or_404, jobs_of, repeatable_job_or_404
-from circuits.web.views.circuit import export_choices
 
 
 @require_safe

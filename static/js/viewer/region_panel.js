@@ -40,13 +40,19 @@ export class RegionPanel {
     if (region === this.viewer.marked.region) this.#fill(region, answer);
   }
 
-  #fill(region, { refusal, counts, quirk_link: link, quirk_refusal: noLink }) {
+  #fill(region, { refusal, stats: counts, formats, quirk_link: link, quirk_refusal: noLink }) {
     this.status.textContent = refusal ?? (noLink ? `${noLink[0].toUpperCase()}${noLink.slice(1)}.` : "");
     if (refusal) return;
     const tile = ([key, label]) => make("div", {}, make("dt", {}, label), make("dd", {}, number(counts[key])));
     this.counts.replaceChildren(...Object.entries(COUNTS).filter(([key], index) => index < 3 || counts[key]).map(tile));
+    if (!formats.length) {
+      this.status.textContent = "To download a region this large, save it as a circuit.";
+      return;
+    }
     this.exports.hidden = false;
     const [format, download, quirk] = ["select", ".download", ".quirk"].map((selector) => this.exports.querySelector(selector));
+    for (const option of format.options) option.disabled = !formats.includes(option.value);
+    if (!formats.includes(format.value)) format.value = formats[0];
     format.onchange = () => (download.href = address(`${this.viewer.circuit.path}/region/download`, { ...region, format: format.value }));
     format.onchange();
     Object.assign(quirk, { hidden: !link, href: link ?? "" });
