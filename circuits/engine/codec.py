@@ -26,6 +26,11 @@ from circuits.engine.wires import wire_map
 
 FORMAT_VERSION = 1
 
+# Short matches between random wire numbers cost more time, and more bits, than the bytes that they replace.
+_COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
+    1, min_match=7, hash_log=12, write_content_size=True
+)
+
 _COLUMNS = 5  # a, b, c, param and condition: the 32-bit words of a gate record after the one with its kind.
 
 
@@ -47,7 +52,8 @@ class Encoded:
         return digest.digest()
 
     def payload(self) -> bytes:
-        stream = zstandard.ZstdCompressor(level=1).compressobj(size=sum(map(len, self.sections)))
+        compressor = zstandard.ZstdCompressor(compression_params=_COMPRESSION)
+        stream = compressor.compressobj(size=sum(map(len, self.sections)))
         parts = []
         for section in self.sections:
             parts.append(stream.compress(memoryview(section)))  # type: ignore[arg-type]
@@ -196,13 +202,16 @@ class _Reader:
 @kernel
 def _measure_columns(words: Array, widths: Array) -> None:
     """How many bytes each column needs. Values are stored plus one, so an unused column needs none."""
-    for column in range(_COLUMNS):
-        seen = 0
-        for index in range(len(words)):
-            seen |= words[index, column + 1] + 1
-        while seen:
+    a = b = c = param = condition = 0
+    for index in range(len(words)):
+        a |= words[index, 1] + 1
+        b |= words[index, 2] + 1
+        c |= words[index, 3] + 1
+        param |= words[index, 4] + 1
+        condition |= words[index, 5] + 1
+    for column, seen in enumerate((a, b, c, param, condition)):
+        while seen >> 8 * widths[column]:
             widths[column] += 1
-            seen >>= 8
 
 
 @kernel

@@ -220,15 +220,17 @@ def _tidy(
                 continue
         elif op.kind == FENCE and op.source != NONE:
             source = sources[op.source]
-            eighths = source_eighths[source.param] if source.kind == g.RZ else _EIGHTHS[source.kind]
+            turn = source_eighths[source.param] if source.kind == g.RZ else _EIGHTHS[source.kind]
             gates += g.COUNTED[source.kind]
-            t_count += eighths != NOT_EIGHTHS and eighths & 1 == 1
-        gates += _WEIGHT[op.eighths, op.kind]
-        t_count += op.eighths & (op.kind == ROTATION)
-        rotations += op.kind == ROTATION
-        ccz += op.kind == CCZ
-        set_op(ops[size], op.kind, op.eighths, op.a, op.b, op.c)
-        size += ops[size].kind != GONE
+            t_count += turn != NOT_EIGHTHS and turn & 1 == 1
+        # Read before the record is moved: where the next one goes must not wait for that store.
+        kind, eighths = op.kind, op.eighths
+        gates += _WEIGHT[eighths, kind]
+        t_count += eighths & (kind == ROTATION)
+        rotations += kind == ROTATION
+        ccz += kind == CCZ
+        set_op(ops[size], kind, eighths, op.a, op.b, op.c)
+        size += kind != GONE
     return size, gates, t_count + 7 * ccz, rotations, ccz
 
 

@@ -21,6 +21,8 @@ from circuits.engine.records import (
     width,
 )
 
+_NARROW_UNITARY = g.IS_UNITARY & (g.QUBITS != g.WIDE)
+
 
 def wire_map(wires: ArrayLike) -> Array:
     """Wire numbers as the array that kernels take."""
@@ -100,13 +102,19 @@ def _same_words(words: Array, first: int, second: int, size: int) -> bool:
     return True
 
 
+@inline
+def _is_plain(op: Record) -> bool:
+    """Whether its wires are just the qubits among a, b and c."""
+    return _NARROW_UNITARY[op.kind] and op.condition == NONE
+
+
 @kernel
 def _extent(ops: Array, lists: Array) -> tuple[int, int]:
     qubit = clbit = NONE
     for index in range(len(ops)):
         op = ops[index]
-        if g.IS_UNITARY[op.kind] and not is_wide(op) and op.condition == NONE:
-            qubit = max(qubit, op.a, op.b, op.c)
+        if _is_plain(op):
+            qubit = max(qubit, max(op.a, op.b, op.c))
             continue
         for place in range(width(op)):
             qubit = max(qubit, qubit_at(op, lists, place))
@@ -133,6 +141,11 @@ def _number_by_first_use(
         if qubit_count == len(qubits) and clbit_count == len(clbits):
             break
         op = ops[index]
+        if _is_plain(op):
+            # Most gates bring no new qubit, and one test without a branch for each wire shows that.
+            b, c = qubit_numbers[max(op.b, 0)] & ~op.b >> 31, qubit_numbers[max(op.c, 0)] & ~op.c >> 31
+            if qubit_numbers[op.a] | b | c >= 0:
+                continue
         for place in range(width(op)):
             qubit_count = _number(qubit_at(op, lists, place), qubit_numbers, qubits, qubit_count)
         for place in range(bits_read(op, lists)):

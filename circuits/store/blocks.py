@@ -45,7 +45,8 @@ class _BatchedLeaf(StoredBlock):
         encoded = leaf.encoded()
         leaf.key = encoded.key
         super().__init__(leaf.key, True, leaf.qubits, leaf.clbits, _summary(leaf))
-        self.unsaved: tuple[Block, Encoded] | None = leaf, encoded
+        # Without the leaf's gates, so that the next leaf is built in the same memory, which is still in the cache.
+        self.unsaved: Encoded | None = encoded
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, StoredBlock) and self.key == other.key
@@ -53,7 +54,7 @@ class _BatchedLeaf(StoredBlock):
     __hash__ = StoredBlock.__hash__
 
     def payload(self) -> bytes:
-        return unsaved[1].payload() if (unsaved := self.unsaved) else super().payload()
+        return unsaved.payload() if (unsaved := self.unsaved) else super().payload()
 
 
 def fetch(keys: Collection[bytes]) -> dict[bytes, Block]:
@@ -179,7 +180,7 @@ UNUSED = """
 
 def _gather(block: Block, unsaved: dict[bytes, tuple[Block, Encoded]]) -> None:
     if isinstance(block, _BatchedLeaf) and block.unsaved:
-        unsaved[block.key] = block.unsaved
+        unsaved[block.key] = block, block.unsaved
     if isinstance(block, StoredBlock) or vars(block).get("key") in unsaved:
         return
     for call in block.calls():

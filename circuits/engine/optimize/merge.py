@@ -148,6 +148,9 @@ def _add_column(
 def _multiply(rows: Array, bits: Array, target: int, factor: int, power: int) -> None:
     """Row `target` becomes i^power times itself times row `factor`."""
     row, other = rows[target], rows[factor]
+    multiply_label(row, other)
+    if not bits.shape[2]:
+        return
     crossings = np.uint64(0)
     into, source = np.uint64(target), np.uint64(factor)
     for word in range(np.uint64(other.first), np.uint64(other.last)):
@@ -157,7 +160,6 @@ def _multiply(rows: Array, bits: Array, target: int, factor: int, power: int) ->
         bits[into, 1, word] = z ^ bits[source, 1, word]
     row.power = (row.power + other.power + power + 2 * parity(crossings)) & 3
     row.first, row.last = min(row.first, other.first), max(row.last, other.last)
-    multiply_label(row, other)
 
 
 @inline
