@@ -11,6 +11,7 @@ _METHODS = {
     "hashes": "comparing blocks and gates",
     "rewriting": "rewriting the miter",
     "tableau": "rotation merging on a tableau",
+    "windows": "rotation merging on a tableau, window by window",
     "boolean": "Boolean functions",
     "diagrams": "decision diagrams",
 }

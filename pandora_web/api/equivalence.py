@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from circuits.engine.equivalence.check import check
+from circuits.engine.equivalence.in_windows import check_with
 from circuits.engine.equivalence.verdict import Verdict
 from circuits.engine.errors import CircuitError
+from circuits.engine.steps import LocalRunner
 from circuits.jobs.kinds.equiv import Equiv
 from pandora_web.api.circuit import CircuitLike, engine_circuit
 
@@ -19,4 +20,4 @@ def equiv(first: CircuitLike, second: CircuitLike, method: str = "auto", **optio
     request = Equiv(method, **options)
     if request.engine == "sql":
         raise CircuitError("the engine sql needs the store: use pandora equiv")
-    return check(engine_circuit(first), engine_circuit(second), request.options)
+    return check_with(LocalRunner(), engine_circuit(first), engine_circuit(second), request.options)

@@ -30,6 +30,12 @@ class Budget:
     heartbeat: Callable[[], None] = field(default=lambda: None)
     """Called between slices. It raises to cancel the check."""
 
+    @classmethod
+    def of_seconds(
+        cls, seconds: float, megabytes: int = 4096, heartbeat: Callable[[], None] = lambda: None
+    ) -> "Budget":
+        return cls(time.monotonic() + seconds, memory=megabytes * MEGABYTE, heartbeat=heartbeat)
+
     @property
     def seconds(self) -> float:
         return self.deadline - time.monotonic()

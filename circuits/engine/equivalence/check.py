@@ -4,13 +4,13 @@ import contextlib
 import functools
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from circuits.engine.blocks import Block
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.equivalence import methods
-from circuits.engine.equivalence.budget import MEGABYTE, Budget, GaveUp
+from circuits.engine.equivalence.budget import Budget, GaveUp
 from circuits.engine.equivalence.case import Case
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.pairing import Pairing
@@ -23,7 +23,7 @@ from circuits.engine.equivalence.verdict import (
     Verdict,
 )
 from circuits.engine.jit import compile_listeners
-from circuits.engine.steps import Context, Result, Runner, Work, step
+from circuits.engine.steps import Context, Result, step
 
 Method = Callable[[Case, Budget], methods.Finding]
 
@@ -60,7 +60,7 @@ def check(
 
 def _check(first: Circuit, second: Circuit, options: Options, heartbeat: Callable[[], None]) -> Verdict:
     start = time.monotonic()
-    budget = Budget(start + options.timeout, memory=options.memory * MEGABYTE, heartbeat=heartbeat)
+    budget = Budget.of_seconds(options.timeout, options.memory, heartbeat)
     case, verdict, tried = (
         Case(Pairing(first, second, options), options),
         Verdict(UNKNOWN),
@@ -96,12 +96,6 @@ def _attempt(name: str, method: Method, case: Case, budget: Budget) -> tuple[Ver
     if isinstance(finding, Counterexample):
         return Verdict(NOT_EQUIVALENT, name, case.pairing.with_constants(finding)), "found a counterexample"
     return Verdict(EQUIVALENT, name, distance=finding), "proved"
-
-
-def check_with(runner: Runner, first: Circuit, second: Circuit, options: Options) -> dict[str, Any]:
-    """The verdict as JSON, from one step."""
-    params = {"layouts": [first.layout.as_json(), second.layout.as_json()], "options": asdict(options)}
-    return runner.map(compare, [Work((first.root, second.root), params)])[0].data
 
 
 @step(version=None)

@@ -73,6 +73,11 @@ class Miter:
         return np.flatnonzero(self._used["live"] & (self._used["slight"] == 0))
 
     @property
+    def lead(self) -> int:
+        """How many more of the rotations that are left come from programs run than from programs undone."""
+        return int(self._used["sign"].sum(where=self._used["live"]))
+
+    @property
     def halves(self) -> list[Array]:
         """`live`, cut where the second program begins."""
         signs = self._used["sign"][self.live]

@@ -28,7 +28,7 @@ from circuits.engine.winding import unwound
 from circuits.engine.wires import wire_map
 
 # A gate is held as it was loaded, and once more by the method that is running.
-_BYTES_A_GATE = 72
+BYTES_A_GATE = 72
 _LISTED = 8
 
 
@@ -120,7 +120,7 @@ class Pairing:
         return self.only_gates and same_wires and not declared and options.measurements != "only"
 
     def _load(self, prefix: int, suffix: int, budget: Budget) -> list[Gates]:
-        budget.reserve(_BYTES_A_GATE * sum(each.counts.operations - prefix - suffix for each in self.blocks))
+        budget.reserve(BYTES_A_GATE * sum(each.counts.operations - prefix - suffix for each in self.blocks))
         return [unwound(load(each, prefix, each.counts.operations - suffix, budget)) for each in self.blocks]
 
     def middle(self, prefix: int, suffix: int, budget: Budget) -> Problem:

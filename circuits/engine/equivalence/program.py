@@ -48,7 +48,7 @@ def _lowered_size(kind: g.GateKind) -> int:
     return sum(_lowered_size(g.BY_NAME[part.name]) for part in kind.parts) or 1
 
 
-_LOWERED = g.column(_lowered_size, np.int64)
+LOWERED_SIZE = g.column(_lowered_size, np.int64)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def programs(first: Gates, second: Gates, budget: Budget) -> tuple[Program, Prog
 
 
 def _lowered(gates: Gates, budget: Budget) -> Gates:
-    budget.reserve(_BYTES_A_GATE * int(gates.histogram @ _LOWERED))
+    budget.reserve(_BYTES_A_GATE * int(gates.histogram @ LOWERED_SIZE))
     gates = decompose(gates, g.CLIFFORD_RZ)
     budget.spend(len(gates))
     return gates

@@ -64,8 +64,11 @@ def _roundings(problem: Problem, tolerance: float) -> list[float]:
     """How far one angle may be moved. The least that does is best, for the distance adds up."""
     if not len(problem.first.angles) + len(problem.second.angles):
         return [0.0]
-    least = min(_FLOAT_ROUNDING, tolerance) if has_rounded_angles(problem) else 0.0
-    return sorted({least, tolerance / 512, 2 * tolerance})
+    return sorted({least_rounding(problem, tolerance), tolerance / 512, 2 * tolerance})
+
+
+def least_rounding(problem: Problem, tolerance: float) -> float:
+    return min(_FLOAT_ROUNDING, tolerance) if has_rounded_angles(problem) else 0.0
 
 
 def _narrowings(problem: Problem, budget: Budget) -> Iterator[Problem]:

@@ -1,5 +1,6 @@
 """What a check answers."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -57,12 +58,26 @@ class Verdict:
     diagrams: tuple[DiagramRun, ...] = ()
     seconds: float = 0.0
 
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Verdict":
+        found = data["counterexample"]
+        nested = {
+            "counterexample": found and Counterexample(**_with_tuples(found)),
+            "tried": tuple(Attempt(**each) for each in data["tried"]),
+            "diagrams": tuple(DiagramRun(**each) for each in data["diagrams"]),
+        }
+        return cls(**_with_tuples(data) | nested)
+
     def as_json(self) -> dict[str, Any]:
         return _with_lists(asdict(self))
 
     def __bool__(self) -> bool:
         """Whether the circuits are proved equivalent."""
         return self.verdict == EQUIVALENT
+
+
+def _with_tuples(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
 
 
 def _with_lists(value: Any) -> Any:

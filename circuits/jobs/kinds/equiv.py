@@ -67,6 +67,6 @@ class Equiv(JobKind):
             from circuits.jobs.table_checking import check_on_table
 
             return Outcome(report=check_on_table(first, second, self.options, self.workers, runner).as_json())
-        from circuits.engine.equivalence.check import check_with
+        from circuits.engine.equivalence.in_windows import check_with
 
-        return Outcome(report=check_with(runner, first, second, self.options))
+        return Outcome(report=check_with(runner, first, second, self.options).as_json())
