@@ -1,4 +1,4 @@
-"""Storing, optimising and streaming out random circuits of growing size, on real workers.
+"""Storing, optimising, checking and streaming out random circuits of growing size, on real workers.
 
 Optimising is `--effort fast`, with each window proved equal to its input. Rates are of whole jobs, from submission
 to the new version; that of streaming out is of the whole command.
@@ -24,6 +24,7 @@ def stored_bytes() -> int:
 def stages(
     fleet: Fleet, gates: int, also_on_one: bool, targets: Targets
 ) -> tuple[list[list[Any]], list[float]]:
+    from circuits.jobs.kinds.equiv import Equiv
     from circuits.jobs.kinds.optimize import Optimize
 
     sizes = [stored_bytes()]
@@ -34,19 +35,28 @@ def stages(
     version = optimised.job.result
     targets.check(version.proof.startswith("proved"), f"{gates:.0e}: the result is {version.proof}")
     left = version.stats["gates"]
+    compared = fleet.run(Equiv(timeout=3600), made.job.result, version)
+    verdict = compared.job.report["verdict"]
+    targets.check(verdict == "equivalent", f"{gates:.0e}: checked afresh as a whole, it is {verdict}")
     with fleet.watched() as streamed:
         command = run_process("pandora", "export", version, "--format", "qasm2", "-o", "/dev/null")
     streamed.seconds, streamed.megabytes = command.seconds, max(streamed.megabytes, command.megabytes)
     rows = [
         _row("Generate and store", gates, made, f"{(sizes[1] - sizes[0]) / gates:.2f}"),
         _row("Optimise and prove", gates, optimised, f"{(sizes[2] - sizes[1]) / left:.2f}"),
+        _row("Check the whole afresh", gates, compared, ""),
         _row("Stream out", left, streamed, f"{_text_bytes(version):.1f}"),
     ]
-    largest = max(each.megabytes for each in (made, optimised, streamed))
+    largest = max(each.megabytes for each in (made, optimised, compared, streamed))
     targets.check(largest <= 2000, f"{gates:.0e}: no process above 2 GB ({largest:.0f} MB)")
     if also_on_one:
         _one_worker(fleet, made, optimised, targets)
-    return rows, [made.seconds / gates, optimised.seconds / gates, streamed.seconds / left]
+    return rows, [
+        made.seconds / gates,
+        optimised.seconds / gates,
+        compared.seconds / gates,
+        streamed.seconds / left,
+    ]
 
 
 def _row(stage: str, gates: int, run: Measured, size: str) -> list[Any]:

@@ -8,12 +8,13 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
+from circuits.jobs.kinds.archive import Archive
 from circuits.jobs.kinds.export import Export
 from circuits.jobs.kinds.tidy import Tidy
 from circuits.store.blocks import JobBlocks
 from circuits.store.models import Attachment, Job, Sample, TableRow, Task, Upload, UploadChunk
 
-EXPORTS_KEPT = timedelta(days=1)
+PREPARED_FILES_KEPT = timedelta(days=1)
 TASKS_KEPT = timedelta(hours=1)
 IDLE_UPLOADS_KEPT = timedelta(hours=1)
 
@@ -60,7 +61,9 @@ def _delete_in_batches(rows: QuerySet[Any], alive: Callable[[], None]) -> None:
 def prune() -> None:
     """Drop what is kept only for a while: old jobs' tasks, prepared downloads, and uploads that broke off."""
     Task.objects.filter(open=False, job__finished__lt=Now() - TASKS_KEPT).delete()
-    expired = Job.objects.filter(kind=Export.name, finished__lt=Now() - EXPORTS_KEPT)
+    expired = Job.objects.filter(
+        kind__in=[Export.name, Archive.name], finished__lt=Now() - PREPARED_FILES_KEPT
+    )
     Attachment.objects.filter(job__in=expired).delete()
     with transaction.atomic():
         idle = Upload.objects.filter(job=None, touched__lt=Now() - IDLE_UPLOADS_KEPT)

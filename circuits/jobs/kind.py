@@ -99,6 +99,8 @@ class JobKind(abc.ABC):
     """How many circuits it takes: 0, 1 or 2."""
     offered: ClassVar[bool] = True
     """Whether it gets a form and a command. If not, it is started by other means."""
+    has_route: ClassVar[bool] = True
+    """Whether the API starts it at `jobs/NAME`."""
     branches: ClassVar[bool] = False
     """Whether its result is a new circuit, though it has an input."""
     in_explorer: ClassVar[bool] = False

@@ -11,7 +11,12 @@ from django.utils.http import content_disposition_header
 
 from circuits.engine.circuit import Circuit
 from circuits.engine.formats.registry import Format
-from circuits.jobs.exporting import export_of, is_large, read_export
+from circuits.engine.partition.export import zip_pieces
+from circuits.engine.partition.partitioning import Partitioning
+from circuits.jobs.archiving import needs_preparing
+from circuits.jobs.kinds.archive import Archive
+from circuits.jobs.kinds.export import Export
+from circuits.jobs.prepared_files import is_large, preparing, read_prepared
 from circuits.store.library import open_version
 from circuits.store.models import Job, Version
 from circuits.web.views.access import person
@@ -39,15 +44,30 @@ def circuit_file(circuit: Circuit, stem: str, file_format: Format) -> StreamingH
 def version_file(request: HttpRequest, version: Version, file_format: Format) -> StreamingHttpResponse | None:
     """None if it is too large to be written in a request, and the workers have not prepared it."""
     circuit = open_version(version)
-    if not is_large(circuit):
+    if not is_large(circuit.counts.operations):
         return circuit_file(circuit, file_stem(version), file_format)
-    job = export_of(person(request), version, file_format)
+    job = preparing(person(request), version, Export(file_format.name))
+    return _prepared_file(request, job, file_stem(version) + file_format.extension, file_format.media_type)
+
+
+def parts_file(
+    request: HttpRequest, job: Job, partitioning: Partitioning, wanted: Archive
+) -> StreamingHttpResponse | None:
+    """As `version_file`, for a zip of the parts that the job cut."""
+    assert job.source is not None
+    name = f"parts-{job.pk}" + (f"-from-{wanted.start}.zip" if wanted.start else ".zip")
+    if not needs_preparing(wanted, partitioning):
+        return attachment(zip_pieces(partitioning, wanted.start, wanted.stop), name, "application/zip")
+    return _prepared_file(request, preparing(person(request), job.source, wanted), name, "application/zip")
+
+
+def _prepared_file(
+    request: HttpRequest, job: Job | None, filename: str, media_type: str
+) -> StreamingHttpResponse | None:
     if job is None or job.active:
         return None
     size, start = job.report["bytes"], _resumed_from(request, job)
-    response = attachment(
-        read_export(job, start), file_stem(version) + file_format.extension, file_format.media_type
-    )
+    response = attachment(read_prepared(job, start), filename, media_type)
     response["Content-Length"], response["Accept-Ranges"], response["ETag"] = (
         size - start,
         "bytes",

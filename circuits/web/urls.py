@@ -60,6 +60,7 @@ urlpatterns = [
     path("account/password/", accounts.change_password, name="password"),
     path("account/tokens/<int:token_id>/revoke/", accounts.revoke_token, name="token-revoke"),
     path("partitions/<int:job_id>/", partitions.partition_page, name="partitioning"),
+    path("partitions/<int:job_id>/zip/", partitions.download_parts, name="partition-zip"),
     path("partitions/<int:job_id>/delete/", partitions.delete_partitioning, name="delete-partitioning"),
     path("profiles/", partitions.profiles_page, name="profiles"),
     path("", include("circuits.web.rewriting_urls")),

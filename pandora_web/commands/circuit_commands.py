@@ -90,7 +90,10 @@ def _export(arguments: argparse.Namespace) -> None:
 
 
 def _from_workers(session: Session, reference: str, file_format: "Format") -> Iterator[bytes]:
-    from circuits.jobs.exporting import prepare, read_export
+    from circuits.jobs.kinds.export import Export
+    from circuits.jobs.prepared_files import prepare, read_prepared
     from pandora_web.commands.waiting import wait_for
 
-    return read_export(wait_for(prepare(session.user, session.version(reference), file_format)))
+    return read_prepared(
+        wait_for(prepare(session.user, session.version(reference), Export(file_format.name)))
+    )

@@ -12,8 +12,9 @@ from circuits.engine.formats.registry import FORMATS
 from circuits.engine.formats.stretch_writing import write_in_threads
 from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
-from circuits.jobs import exporting, managing
+from circuits.jobs import exporting, managing, prepared_files
 from circuits.jobs.cleaning import prune
+from circuits.jobs.kinds.export import Export
 from circuits.jobs.kinds.generate import Generate
 from circuits.store.library import open_version
 from circuits.store.models import Attachment, BlockRow, Job
@@ -23,8 +24,9 @@ from tests.stored import finish, run
 
 @pytest.fixture(autouse=True)
 def everything_is_large(monkeypatch):
-    for name, value in {"DIRECT_OPERATIONS": 10, "STRETCH": 500, "PIECE_BYTES": 3000}.items():
-        monkeypatch.setattr(exporting, name, value)
+    monkeypatch.setattr(exporting, "STRETCH", 500)
+    monkeypatch.setattr(prepared_files, "DIRECT_OPERATIONS", 10)
+    monkeypatch.setattr(prepared_files, "PIECE_BYTES", 3000)
 
 
 @pytest.mark.parametrize("name", ["qasm2", "qasm3"])
@@ -39,19 +41,34 @@ def test_threads_write_the_same_bytes_with_one_global_phase(name, first):
     assert text.count(b"gphase") == (name == "qasm3")
 
 
+@pytest.mark.parametrize("name", ["qasm2", "qasm3"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_stretch_resets_just_the_qubits_that_were_used_before_it(name, seed):
+    kinds, qubits = [g.INIT_ZERO, g.INIT_A, g.RELEASE_ZERO, g.CX, g.MEASURE_X, g.BARRIER], 24
+    leaves = [leaf_call(Gates.of(random_gates(20 * seed + n, kinds, qubits, 3, 1))) for n in range(12)]
+    with_idle_qubits = [Composite(leaves[at : at + 2], qubits, 1).as_call() for at in range(0, 12, 2)]
+    circuit = Circuit(Layout.plain(qubits, 1), Composite(with_idle_qubits, qubits, 1))
+    text = b"".join(write_in_threads(circuit, FORMATS[name], threads=2, size=6))
+    assert text == b"".join(FORMATS[name].write(circuit))
+    assert (
+        0 < text.count(b"reset") < sum(circuit.counts.kinds.get(kind, 0) for kind in ("init_zero", "init_a"))
+    )
+
+
 @pytest.mark.parametrize(
     ("source", "name", "shared_out"),
     [
         (Generate("random", gates=70_000), "qasm3", True),
         (Generate("random", gates=70_000), "qasm2", True),
+        (Generate("hubbard", size=3, steps=9), "qasm3", True),
         (Generate(), "cirq", False),
     ],
 )
 def test_a_prepared_file_is_the_one_that_would_be_written_directly(user, source, name, shared_out):
     version = run(user, source).result
-    job = finish(exporting.prepare(user, version, FORMATS[name]))
+    job = finish(prepared_files.prepare(user, version, Export(name)))
     expected = b"".join(FORMATS[name].write(open_version(version)))
-    assert (b"".join(exporting.read_export(job)), job.report["bytes"]) == (expected, len(expected))
+    assert (b"".join(prepared_files.read_prepared(job)), job.report["bytes"]) == (expected, len(expected))
     assert (job.tasks.filter(index__gte=0).count() > 1) == shared_out
 
 
@@ -95,4 +112,4 @@ def test_a_reader_of_a_shared_circuit_prepares_their_own_file_which_goes_with_th
 
 def test_a_file_that_no_disk_could_hold_is_refused(user):
     version = run(user, Generate("hubbard", steps=10**9)).result
-    assert "`pandora export` streams" in finish(exporting.prepare(user, version, FORMATS["qasm3"])).error
+    assert "`pandora export` streams" in finish(prepared_files.prepare(user, version, Export("qasm3"))).error

@@ -5,9 +5,10 @@ import zipfile
 import pytest
 from django.test import Client
 
+from circuits.engine.partition.partitioning import Partitioning
 from circuits.engine.partition.profiles import Profile
 from circuits.engine.steps import Stopped
-from circuits.jobs import lifecycle
+from circuits.jobs import lifecycle, prepared_files
 from circuits.jobs.execution import run_next_task
 from circuits.jobs.kinds.partition import Partition, Sweep
 from circuits.store import partitionings
@@ -54,6 +55,30 @@ def test_a_job_stores_a_few_rows_and_streams_what_a_file_gives(client, job, expe
     assert sum(gates * parts for gates, parts in histogram) == 800
     assert client.get(f"/api/v1/partitions/{job.pk}/parts/{len(expected)}").status_code == 404
     assert client.get(f"/api/v1/partitions/{job.pk}/parts?start=-1").status_code == 422
+
+
+def test_a_large_zip_is_written_by_a_worker_and_only_streamed_by_the_request(
+    client, job, expected, monkeypatch
+):
+    monkeypatch.setattr(prepared_files, "DIRECT_OPERATIONS", 5000)
+    page, api, parts = f"/partitions/{job.pk}/zip/", f"/api/v1/partitions/{job.pk}/zip", "?start=7&stop=90"
+    assert client.get(f"{page}?start=7&stop=9")["Content-Type"] == "application/zip"
+    assert (client.get(api + parts).status_code, "Prepare the zip" in client.get(page + parts).text) == (
+        409,
+        True,
+    )
+    zipping = Job.objects.get(pk=client.post(f"{api}/prepare{parts}").json()["id"])
+    assert client.post(page + parts).url == client.get(page + parts).url == f"/jobs/{zipping.pk}/"
+    finish(zipping)
+    assert f"{page}?start=7&amp;stop=90" in client.get(f"/jobs/{zipping.pk}/").text
+    monkeypatch.setattr(Partitioning, "sheets", None)
+    whole = client.get(api + parts).getvalue()
+    archive = zipfile.ZipFile(io.BytesIO(whole))
+    assert [archive.read(name).decode() for name in archive.namelist()[:-1]] == [
+        p["qasm"] for p in expected[7:90]
+    ]
+    assert client.get(page + parts, headers={"Range": "bytes=99-"}).getvalue() == whole[99:]
+    assert client.get(api).status_code == 409
 
 
 @pytest.mark.parametrize("start", [0, 50])

@@ -7,12 +7,12 @@ have met, or get no further, the usual methods judge the middles together with t
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from circuits.engine import gates as g
 from circuits.engine.blocks import Block, Composite
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.equivalence.budget import MEGABYTE, Budget, GaveUp
 from circuits.engine.equivalence.check import check, compare
 from circuits.engine.equivalence.common_ends import common_ends, load
+from circuits.engine.equivalence.lifetimes import without_barriers
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.pairing import BYTES_A_GATE, Pairing
 from circuits.engine.equivalence.problem import is_unitary
@@ -195,7 +195,7 @@ def compare_middles(
     except GaveUp:
         return Result(data=Verdict(UNKNOWN).as_json())
     sides = [Gates.join([one, all_gates(back)]), Gates.join([all_gates(front).inverse(), other])]
-    if not all(is_unitary(gates.select(gates.ops["kind"] != g.BARRIER)) for gates in sides):
+    if not all(is_unitary(without_barriers(gates)) for gates in sides):
         return Result(data=Verdict(UNKNOWN).as_json())
     circuits = [Circuit.of(Layout.plain(first.qubits), gates) for gates in sides]
     return Result(data=check(circuits[0], circuits[1], Options(**options), context.report).as_json())

@@ -32,11 +32,14 @@ class Lifetimes:
     """How many assertions in the middle were taken at their word."""
 
 
+def without_barriers(gates: Gates) -> Gates:
+    return gates.select(gates.ops["kind"] != g.BARRIER) if gates.histogram[g.BARRIER] else gates
+
+
 def lifetimes(gates: Gates, qubits: int, trusting: bool = False) -> Lifetimes:
     """A qubit that is opened again is reset. If `trusting`, one that was asserted zero is just left so."""
     opened, discarded, asserted = np.zeros((3, qubits), dtype=bool)
-    if gates.histogram[g.BARRIER]:
-        gates = gates.select(gates.ops["kind"] != g.BARRIER)
+    gates = without_barriers(gates)
     if not gates.histogram[g.OPENS_OR_CLOSES].any():
         return Lifetimes(gates, opened, discarded, asserted)
     kinds, wires, plain = gates.ops["kind"], gates.ops["a"], gates.ops["condition"] == NONE

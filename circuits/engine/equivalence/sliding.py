@@ -17,6 +17,7 @@ from circuits.engine.blocks import Block
 from circuits.engine.equivalence.budget import Budget, GaveUp
 from circuits.engine.equivalence.common_ends import load
 from circuits.engine.equivalence.leftover import GATES_A_ROTATION, take_leftover
+from circuits.engine.equivalence.lifetimes import without_barriers
 from circuits.engine.equivalence.miter import Miter
 from circuits.engine.equivalence.problem import BIT, QUBIT, Problem, numbered
 from circuits.engine.equivalence.program import LOWERED_SIZE, programs
@@ -37,15 +38,21 @@ _SIZES = np.where(g.IS_UNITARY, LOWERED_SIZE, 0)
 
 @dataclass(frozen=True)
 class _Window:
-    gates: Gates
-    """Without barriers. The miter's junction is at their end."""
+    operations: Gates
+    """The miter's junction is at their end."""
     sizes: Array
-    """For each count of operations from the junction, starting with none, how many gates they lower to."""
+    """For each count of operations from the junction, starting with none, how many gates they lower to at most."""
     whole: bool
     """Whether it has all that was asked for, so that asking for more could bring more."""
 
     def __len__(self) -> int:
-        return len(self.sizes) - 1
+        return len(self.operations)
+
+    def gates(self, near: int = 0, far: int | None = None) -> Gates:
+        """Those between two counts of operations from the junction."""
+        return without_barriers(
+            self.operations.slice(0 if far is None else len(self) - far, len(self) - near)
+        )
 
 
 @dataclass
@@ -75,8 +82,6 @@ class _Side:
         if len(gates.lists) or gates.histogram[~_TAKEN].any():
             size = int(np.flatnonzero(~_TAKEN[ops["kind"]] | (ops["condition"] != NONE)).min(initial=size))
         gates = gates.slice(0, size) if self.from_start else gates.slice(len(ops) - size, len(ops))
-        if gates.histogram[g.BARRIER]:
-            gates = gates.select(gates.ops["kind"] != g.BARRIER)
         return _Window(gates.inverse() if self.from_start else gates, sizes[: size + 1], size == count)
 
     def drop(self, count: int) -> None:
@@ -125,19 +130,18 @@ class _Slide:
 
     def _cancel(self, run: _Window, offer: _Window, most_left: int) -> tuple[Miter, int]:
         """The miter, and how many operations of the offer went into it."""
-        qubits, gates = self.first.block.qubits, Gates.join([run.gates, self.leftover])
-        ahead, back = programs(gates, offer.gates, self.budget)
-        assert len(back.ops) == offer.sizes[-1], "each kind of gate lowers to a fixed number"
-        problem = Problem(gates, offer.gates, numbered(qubits, QUBIT), numbered(0, BIT))
+        qubits, gates = self.first.block.qubits, Gates.join([run.gates(), self.leftover])
+        problem = Problem(gates, offer.gates(), numbered(qubits, QUBIT), numbered(0, BIT))
+        ahead, back = programs(problem.first, problem.second, self.budget)
         roomy = replace(ahead, rotations=ahead.rotations + most_left // GATES_A_ROTATION)
         miter = Miter((roomy, back), qubits, least_rounding(problem, self.tolerance), self.budget)
         miter.run(ahead, 1)
-        used, end = 0, len(back.ops)
+        used, nothing = 0, Gates.of([])
         while used < len(offer) and (lead := miter.lead) >= 0:
             # A gate takes at most one from the lead, so this many cannot go far past the turning point.
             reach = offer.sizes[used] + max(lead, _SMALLEST_SLICE) if back.rotations else offer.sizes[-1]
             further = max(int(np.searchsorted(offer.sizes, reach, side="right")) - 1, used + 1)
-            miter.run(replace(back, ops=back.ops[end - offer.sizes[further] : end - offer.sizes[used]]), -1)
+            miter.run(programs(nothing, offer.gates(used, further), self.budget)[1], -1)
             used = further
         return miter, used
 

@@ -32,15 +32,18 @@ _FIRST_PART = np.cumsum(_SIZES) - _SIZES
 _INITIALISES = g.column(lambda kind: kind.role is g.Role.INITIALISE, bool)
 
 
-def plain_runs(circuit: Circuit, keep_overwriting: bool = False) -> Iterator[Gates]:
+def plain_runs(
+    circuit: Circuit, keep_overwriting: bool = False, used: Array | None = None
+) -> Iterator[Gates]:
     """The circuit's gates, with a fresh qubit or a reset for an initialisation, and nothing for a release.
 
     A measurement that overwrites a bit that decides its basis is refused, or else kept as it is.
+    For a part of a circuit, `used` marks the qubits that the gates before it have used.
     """
     if not any(g.BY_NAME[name].code in _SPELLED for name in circuit.counts.kinds):
         yield from circuit.runs()
         return
-    used = np.zeros(circuit.layout.qubits, dtype=bool)
+    used = np.zeros(circuit.layout.qubits, dtype=bool) if used is None else used
     for run in circuit.runs():
         fresh, overwrites = first_uses(run, used), np.zeros(len(run), dtype=bool)
         _mark_overwriting(run.ops, run.lists, overwrites)

@@ -76,12 +76,16 @@ def write_directory(partitioning: Partitioning, directory: Path) -> None:
 
 def zip_pieces(partitioning: Partitioning, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
     """Of a finished partitioning. A range that is too long is refused at once, before any piece is asked for."""
+    return _archive(partitioning, zipped_parts(partitioning, start, stop))
+
+
+def zipped_parts(partitioning: Partitioning, start: int, stop: int | None) -> range:
     parts = range(len(partitioning))[start:stop]
     if len(parts) > ZIP_PARTS:
         raise CircuitError(
             f"a zip holds at most {ZIP_PARTS:,} parts, not {len(parts):,}: give a start and a stop, or use the stream"
         )
-    return _archive(partitioning, parts)
+    return parts
 
 
 def _archive(partitioning: Partitioning, parts: range) -> Iterator[bytes]:

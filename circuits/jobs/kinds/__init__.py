@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from circuits.engine.errors import CircuitError
 from circuits.jobs.kind import JobKind
+from circuits.jobs.kinds.archive import Archive
 from circuits.jobs.kinds.check import Check
 from circuits.jobs.kinds.compile import Compile
 from circuits.jobs.kinds.edit import Edit
@@ -41,6 +42,7 @@ _ALL: list[type[JobKind]] = [
     Edit,
     Extract,
     Export,
+    Archive,
     SketchBlocks,
     Check,
     Tidy,

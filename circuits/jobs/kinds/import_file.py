@@ -16,6 +16,7 @@ class ImportFile(JobKind):
     summary = "Read an uploaded file into the store."
     inputs = 0
     offered = False
+    has_route = False
 
     upload: int = parameter(0, "The staged file.")
     number: int | None = parameter(None, "Which circuit, in a file that holds several.", minimum=1)

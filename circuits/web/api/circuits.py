@@ -11,7 +11,8 @@ from ninja.pagination import paginate
 from circuits.engine.formats.quirk import quirk_link
 from circuits.engine.formats.registry import format_named
 from circuits.jobs import lifecycle, managing
-from circuits.jobs.exporting import prepare
+from circuits.jobs.kinds.export import Export
+from circuits.jobs.prepared_files import prepare
 from circuits.store.library import open_version, search
 from circuits.store.models import Job, Version
 from circuits.web.api.schemas import VERSION, JobOut, Strict, VersionOut
@@ -116,7 +117,7 @@ def prepare_download(
 ) -> Status[Job]:
     """The job that is writing this file or has it ready, which is started if there is none."""
     return Status(
-        202, prepare(person(request), shared_or_own_or_404(request, circuit_id, number), format_named(format))
+        202, prepare(person(request), shared_or_own_or_404(request, circuit_id, number), Export(format))
     )
 
 

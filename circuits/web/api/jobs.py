@@ -107,5 +107,5 @@ def _add_route(kind: type[JobKind]) -> None:
 
 
 for _kind in KINDS.values():
-    if not _kind.housekeeping and _kind.name != "import":
+    if _kind.has_route and not _kind.housekeeping:
         _add_route(_kind)

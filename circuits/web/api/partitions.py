@@ -16,8 +16,13 @@ from circuits.engine.partition.partitioning import Partitioning
 from circuits.engine.partition.profiles import Profile
 from circuits.engine.partition.streaming import one_part
 from circuits.jobs import managing
+from circuits.jobs.archiving import archive_of
+from circuits.jobs.prepared_files import prepare
 from circuits.store import profiles
+from circuits.store.models import Job
 from circuits.store.partitionings import open_partitioning
+from circuits.web.api.schemas import JobOut
+from circuits.web.downloads import parts_file
 from circuits.web.views.access import person
 from circuits.web.views.partitions import partition_job_or_404
 
@@ -109,12 +114,23 @@ def part_file(request: HttpRequest, job_id: int, number: int) -> HttpResponse:
     return HttpResponse(text, content_type="text/plain", headers=_attached(export.file_name(number)))
 
 
-@router.get("/partitions/{int:job_id}/zip", url_name="partition-zip")
+@router.get("/partitions/{int:job_id}/zip")
 def download_parts(request: HttpRequest, job_id: int, parts: Query[PartRange]) -> StreamingHttpResponse:
-    """The directory that `pandora partition` writes."""
-    pieces = export.zip_pieces(_finished(request, job_id), parts.start, parts.stop)
-    name = f"parts-{job_id}" + (f"-from-{parts.start}" if parts.start else "")
-    return StreamingHttpResponse(pieces, content_type="application/zip", headers=_attached(f"{name}.zip"))
+    """The directory that `pandora partition` writes. A large one answers 409 until `zip/prepare` is done."""
+    job, source = partition_job_or_404(request, job_id), _finished(request, job_id)
+    response = parts_file(request, job, source, archive_of(job, source, parts.start, parts.stop))
+    if response is None:
+        advice = f"POST to {request.path}/prepare with the same start and stop, and wait for its job"
+        raise HttpError(409, f"a zip this large is prepared by the workers first: {advice}")
+    return response
+
+
+@router.post("/partitions/{int:job_id}/zip/prepare", response={202: JobOut})
+def prepare_parts(request: HttpRequest, job_id: int, parts: Query[PartRange]) -> Status[Job]:
+    """The job that is writing this zip or has it ready, which is started if there is none."""
+    job, source = partition_job_or_404(request, job_id), _finished(request, job_id)
+    assert job.source is not None
+    return Status(202, prepare(person(request), job.source, archive_of(job, source, parts.start, parts.stop)))
 
 
 @router.get("/partitions/{int:job_id}/classes")

@@ -3,11 +3,13 @@
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.registry import FORMATS, Format
-from circuits.jobs.exporting import export_of, prepare
+from circuits.jobs.kinds.export import Export
+from circuits.jobs.prepared_files import prepare, preparing
 from circuits.web.downloads import version_file
 from circuits.web.views.access import person, shared_or_own_or_404, version_or_404
 
@@ -27,12 +29,15 @@ def download(request: HttpRequest, circuit_id: int, number: int, format_name: st
     except CircuitError as error:
         messages.error(request, f"Cannot write {file_format.title}: {error}.")
         return redirect("version", circuit_id, number)
-    if job := export_of(person(request), version, file_format):
+    if job := preparing(person(request), version, Export(file_format.name)):
         return redirect("job", job.pk)
-    return render(request, "circuits/prepare.html", {"version": version, "format": file_format})
+    action = reverse("prepare-download", args=[circuit_id, number, format_name])
+    return render(
+        request, "circuits/prepare.html", {"version": version, "title": file_format.title, "action": action}
+    )
 
 
 @require_POST
 def prepare_download(request: HttpRequest, circuit_id: int, number: int, format_name: str) -> HttpResponse:
     version = shared_or_own_or_404(request, circuit_id, number)
-    return redirect("job", prepare(person(request), version, _format_or_404(format_name)).pk)
+    return redirect("job", prepare(person(request), version, Export(_format_or_404(format_name).name)).pk)

@@ -4,17 +4,20 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from circuits.engine.errors import CircuitError
 from circuits.engine.partition.profiles import GATE_SETS, LIMITS, NAME_LENGTH, Profile
 from circuits.jobs import managing
+from circuits.jobs.archiving import archive_of
 from circuits.jobs.kinds.partition import Partition
+from circuits.jobs.prepared_files import prepare, preparing
 from circuits.store import profiles
 from circuits.store.models import Job
 from circuits.store.partitionings import open_partitioning, partition_jobs
+from circuits.web.downloads import parts_file
 from circuits.web.forms import form_for
 from circuits.web.partitions.panels import NODES, Panels
 from circuits.web.views.access import person
@@ -52,6 +55,28 @@ def partition_page(request: HttpRequest, job_id: int) -> HttpResponse:
     return render(
         request, f"circuits/partitions/{panel if panel in _PANELS and parts else 'page'}.html", context
     )
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def download_parts(request: HttpRequest, job_id: int) -> HttpResponseBase:
+    """A small zip is written as it is sent. A POST has the workers prepare a large one."""
+    job = partition_job_or_404(request, job_id)
+    if job.status != Job.Status.DONE or job.source is None:
+        return redirect("job", job_id)
+    partitioning, user = open_partitioning(job), person(request)
+    try:
+        wanted = archive_of(job, partitioning, _number(request, "start") or 0, _number(request, "stop"))
+        if request.method == "POST":
+            return redirect("job", prepare(user, job.source, wanted).pk)
+        if response := parts_file(request, job, partitioning, wanted):
+            return response
+    except CircuitError as error:
+        messages.error(request, f"Cannot write the zip: {error}.")
+        return redirect("partitioning", job_id)
+    if zipping := preparing(user, job.source, wanted):
+        return redirect("job", zipping.pk)
+    context = {"version": job.source, "title": "the zip", "action": request.get_full_path()}
+    return render(request, "circuits/prepare.html", context)
 
 
 @require_POST
