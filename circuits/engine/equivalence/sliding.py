@@ -26,6 +26,7 @@ from circuits.engine.flatten import all_gates
 from circuits.engine.gate_array import Gates
 from circuits.engine.records import NONE
 from circuits.engine.steps import Context, Result, step
+from circuits.engine.winding import unwound
 
 LARGEST_OFFER = 4
 """How many windows of the second circuit may stand against one of the first."""
@@ -74,7 +75,7 @@ class _Side:
     def peek(self, count: int, most_lowered: int, budget: Budget) -> _Window:
         """It ends before any gate that is wide, has a condition or is not unitary."""
         start = self.start if self.from_start else max(self.stop - count, self.start)
-        gates = load(self.block, start, min(start + count, self.stop), budget)
+        gates = unwound(load(self.block, start, min(start + count, self.stop), budget))
         ops = gates.ops if self.from_start else gates.ops[::-1]
         sizes = np.zeros(len(ops) + 1, dtype=np.int64)
         np.cumsum(_SIZES[ops["kind"]], out=sizes[1:])
