@@ -1,5 +1,6 @@
 """PANDORA_HOME, the folder that holds the embedded database and the secret key."""
 
+import errno
 import hashlib
 import os
 import secrets
@@ -24,7 +25,11 @@ def make_folder(folder: Path) -> Path:
     """Create it and any missing parents, private but for `nobody`'s right of way. Existing ones stay as they are."""
     if not folder.is_dir():
         make_folder(folder.parent)
-        folder.mkdir(exist_ok=True)
+        try:
+            # Private from the start: a process that starts at the same time refuses an open socket folder.
+            folder.mkdir(mode=0o700, exist_ok=True)
+        except FileExistsError:
+            raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), str(folder)) from None
         folder.chmod(0o711 if is_root() else 0o700)
     return folder
 

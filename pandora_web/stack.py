@@ -2,12 +2,13 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import django
 from django.core.management import call_command
-from django.db import OperationalError, connection, connections
+from django.db import DatabaseError, OperationalError, connection, connections
 
+from pandora_web.environment import check_environment
 from pandora_web.servers.embedded import embedded_servers
 from pandora_web.servers.processes import ServerError
 
@@ -15,25 +16,43 @@ _MIGRATION_LOCK = 0x70616E65
 
 
 @contextlib.contextmanager
-def open_store(first: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """Django, set up on a running and fully migrated database. `first` comes before the migrations."""
+def open_store() -> Iterator[None]:
+    """Django, set up on a running and fully migrated database."""
+    with open_database():
+        migrate()
+        yield
+
+
+@contextlib.contextmanager
+def open_database() -> Iterator[None]:
+    """Django, connected to the database as it is."""
+    check_environment()
     os.environ["DJANGO_SETTINGS_MODULE"] = "pandora_web.settings"
+    # A notebook runs its cells in an event loop, where Django would refuse every query.
+    os.environ.setdefault("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     with embedded_servers():
         django.setup()
         try:
-            first()
-            _migrate()
-            yield
-        except OperationalError as error:
-            raise ServerError(f"the database does not answer: {' '.join(str(error).split())}") from error
+            with _told("cannot connect to the database", DatabaseError):
+                connection.ensure_connection()
+            with _told("the database does not answer", OperationalError):
+                yield
         finally:
             connections.close_all()
 
 
-def _migrate() -> None:
+@contextlib.contextmanager
+def _told(what: str, kind: type[DatabaseError]) -> Iterator[None]:
+    try:
+        yield
+    except kind as error:
+        raise ServerError(f"{what}: {' '.join(str(error).split())}") from error
+
+
+def migrate() -> None:
     from django.db.migrations.executor import MigrationExecutor
 
-    with connection.cursor() as cursor:
+    with _told("cannot set up the database", DatabaseError), connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
         executor = MigrationExecutor(connection)
         loader = executor.loader

@@ -7,6 +7,7 @@ import os
 import secrets
 import signal
 import socket
+import sys
 import threading
 import time
 import warnings
@@ -20,6 +21,7 @@ from pandora_web.servers.processes import ServerError, Service, python_module, s
 
 _LOOPBACK = "127.0.0.1"
 _ALL_ADDRESSES = {"0.0.0.0": _LOOPBACK, "::": "::1"}
+_NO_REDIS = "Redis does not answer: check REDIS_URL"
 
 
 def register(commands: Commands) -> None:
@@ -53,8 +55,11 @@ def _serve(arguments: argparse.Namespace) -> None:
     with _listen(_LOOPBACK, arguments.port) as listener, Session() as session:
         _ = session.user
         from circuits.jobs.presence import workers_online
+        from circuits.jobs.waking import unanswered_messages
         from circuits.jobs.warm_up import warm_up
 
+        if unanswered_messages() is None:
+            raise ServerError(_NO_REDIS)
         warm_up()
         token = secrets.token_urlsafe(24)
         workers = session.runner.threads if arguments.workers is None else arguments.workers
@@ -69,6 +74,11 @@ def _serve(arguments: argparse.Namespace) -> None:
 def _web(arguments: argparse.Namespace) -> None:
     with _listen(arguments.host, arguments.port) as listener, Session() as session:
         _ = session.user
+        from circuits.jobs.waking import unanswered_messages
+
+        # Pages work without it, so a server that others use comes up even during its outage.
+        if unanswered_messages() is None:
+            print(f"pandora: {_NO_REDIS}", file=sys.stderr)
         service = _web_server(listener, arguments.processes, token="")
         _supervise([service], lambda: _answers(listener), f"Pandora Web is listening on {_url(listener)}")
 
@@ -109,7 +119,9 @@ def _supervise(services: list[Service], ready: Callable[[], bool], greeting: str
 
     stopping, announced = threading.Event(), False
     for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(each, lambda *_: stopping.set())
+        # nohup has asked for SIGHUP to be ignored.
+        if each != signal.SIGHUP or signal.getsignal(each) != signal.SIG_IGN:
+            signal.signal(each, lambda *_: stopping.set())
     try:
         while not stopping.is_set():
             ensure_running()
@@ -131,7 +143,7 @@ def _answers(listener: socket.socket) -> bool:
     connection = http.client.HTTPConnection(_ALL_ADDRESSES.get(host, host), port, timeout=1)
     try:
         connection.request("GET", "/healthz")
-        return connection.getresponse().status == 200
+        return connection.getresponse().status in (200, 503)
     except (OSError, http.client.HTTPException):
         return False
     finally:

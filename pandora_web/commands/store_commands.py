@@ -39,12 +39,15 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _backup(arguments: argparse.Namespace) -> None:
-    from pandora_web.servers.backups import dump, dump_to_file
+    from pandora_web.servers.backups import dump, dump_to_file, holds_a_store
+    from pandora_web.stack import open_database
 
     if arguments.file == "-" and sys.stdout.isatty():
         raise CircuitError("a backup is binary: name a file, or redirect the output")
-    with Session() as session:
-        _ = session.user
+    # Not migrated: a backup before an upgrade is the way back. Nor may an empty one replace a good one.
+    with open_database():
+        if not holds_a_store():
+            raise CircuitError("there is no store here to back up: check PANDORA_HOME or DATABASE_URL")
         if arguments.file == "-":
             dump(sys.stdout.buffer)
         else:
@@ -53,9 +56,11 @@ def _backup(arguments: argparse.Namespace) -> None:
 
 def _restore(arguments: argparse.Namespace) -> None:
     from pandora_web.servers.backups import load
-    from pandora_web.stack import open_store
+    from pandora_web.stack import migrate, open_database
 
-    with _opened(arguments.file) as backup, open_store(first=lambda: load(backup)):
+    with _opened(arguments.file) as backup, open_database():
+        load(backup)
+        migrate()
         from circuits.store.models import StoredCircuit
 
         print(f"Restored. Circuits: {StoredCircuit.objects.count():,}. `pandora check` verifies them.")

@@ -13,6 +13,10 @@ from pandora_web.servers.postgres import binaries
 from pandora_web.servers.processes import ServerError
 
 
+def holds_a_store() -> bool:
+    return "django_migrations" in connection.introspection.table_names()
+
+
 def dump(output: IO[bytes]) -> None:
     """From one snapshot, so jobs may be running."""
     _run("pg_dump", ["--format=custom", "--compress=1"], stdin=None, stdout=output)
@@ -39,7 +43,7 @@ def dump_to_file(path: Path) -> None:
 
 def load(backup: IO[bytes]) -> None:
     """In one transaction, into a database that holds no store."""
-    if "django_migrations" in connection.introspection.table_names():
+    if holds_a_store():
         raise ServerError(
             "there is a store here already: restore into a new PANDORA_HOME, or an empty database"
         )

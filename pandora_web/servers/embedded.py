@@ -6,6 +6,7 @@ import stat
 import subprocess
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from pandora_web import home
 from pandora_web.servers import postgres, valkey
@@ -26,6 +27,11 @@ def _needed() -> list[str]:
     return [name for name in SERVERS if not os.environ.get(name)]
 
 
+def wanted_lock(name: str) -> Path:
+    """Held by every process that needs this one of the servers."""
+    return home.home_folder() / f"{name.removesuffix('_URL').lower()}.lock"
+
+
 @contextlib.contextmanager
 def embedded_servers() -> Iterator[None]:
     if not _needed():
@@ -33,7 +39,9 @@ def embedded_servers() -> Iterator[None]:
         return
     folder = home.make_folder(home.home_folder())
     try:
-        with file_lock(folder / USERS_LOCK, shared=True):
+        with contextlib.ExitStack() as locks:
+            for lock in (folder / USERS_LOCK, *map(wanted_lock, _needed())):
+                locks.enter_context(file_lock(lock, shared=True))
             ensure_running()
             yield
     finally:
@@ -86,7 +94,7 @@ def _start_keeper() -> "subprocess.Popen[bytes]":
     log.touch(mode=0o600)
     with log.open("ab") as output:
         return subprocess.Popen(
-            python_module("pandora_web.servers.keeper", *_needed()),
+            python_module("pandora_web.servers.keeper"),
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,

@@ -1,8 +1,8 @@
 """The process that owns the embedded servers.
 
-Every process that uses them holds a shared lock. The keeper starts the servers, starts them again if they
-die, and stops them once it can take that lock for itself. So they stop with their last user, even one that
-was killed, and no process ever signals another that it did not start.
+Every process that uses them holds a shared lock. The keeper starts each server when someone wants it, starts
+it again if it dies, and stops them once it can take that lock for itself. So they stop with their last user,
+even one that was killed, and no process ever signals another that it did not start.
 """
 
 import os
@@ -10,36 +10,46 @@ import shutil
 import signal
 import sys
 import time
-from collections.abc import Sequence
+from typing import IO
 
 from pandora_web import home
-from pandora_web.servers.embedded import KEEPER_LOCK, LOG, SERVERS, USERS_LOCK, claim_socket_folder
-from pandora_web.servers.processes import ServerError, Service, file_lock, stop_all
+from pandora_web.servers.embedded import (
+    KEEPER_LOCK,
+    LOG,
+    SERVERS,
+    USERS_LOCK,
+    claim_socket_folder,
+    wanted_lock,
+)
+from pandora_web.servers.processes import ServerError, Service, file_lock, is_locked, stop_all
 
 
-def keep(names: Sequence[str]) -> None:
+def keep() -> None:
     folder = home.home_folder()
     with file_lock(folder / KEEPER_LOCK, wait=False) as taken, (folder / LOG).open("ab") as log:
         if not taken:
             return
         claim_socket_folder()
-        # Where a killed keeper's servers live on, they are used as they are.
-        services = [SERVERS[name].service(log) for name in names if not SERVERS[name].accepts_connections()]
+        services: dict[str, Service] = {}
         try:
-            _watch(services)
+            _watch(services, log)
         finally:
-            stop_all(services, patience=60)
-        if len(services) == len(names):
-            shutil.rmtree(home.socket_folder())
+            stop_all(list(services.values()), patience=60)
 
 
-def _watch(services: list[Service]) -> None:
+def _watch(services: dict[str, Service], log: IO[bytes]) -> None:
     while True:
         with file_lock(home.home_folder() / USERS_LOCK, wait=False) as unused:
             if unused:
-                stop_all(services, patience=60)
+                stop_all(list(services.values()), patience=60)
+                if not any(SERVERS[name].accepts_connections() for name in SERVERS.keys() - services):
+                    shutil.rmtree(home.socket_folder())
                 return
-        for service in services:
+        for name, server in SERVERS.items():
+            # Where a killed keeper's server lives on, it is used as it is.
+            if name not in services and is_locked(wanted_lock(name)) and not server.accepts_connections():
+                services[name] = server.service(log)
+        for service in services.values():
             service.keep_running()
         if home.redis_socket().exists():
             # Cleaners of /tmp remove what looks old.
@@ -50,6 +60,6 @@ def _watch(services: list[Service]) -> None:
 if __name__ == "__main__":
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     try:
-        keep(sys.argv[1:])
+        keep()
     except (ServerError, OSError) as error:
         sys.exit(str(error))

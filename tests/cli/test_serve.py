@@ -96,3 +96,33 @@ def test_a_port_in_use_is_one_line(stack):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = stack.run("serve", "--port", taken.getsockname()[1])
     assert (done.returncode, done.stderr.count("\n"), "try --port" in done.stderr) == (2, 1, True)
+
+
+NOTEBOOK = """
+import asyncio, os, sys, pandora_web
+from pandora_web.cli import main
+from pandora_web.servers.embedded import embedded_servers
+
+async def cell():
+    print(pandora_web.store("sample.qasm", "sample")["version"])
+
+os.environ["DATABASE_URL"] = "postgres:///unused"
+with embedded_servers():
+    del os.environ["DATABASE_URL"]
+    print(main(["backup", "sample.qasm"]))
+    asyncio.run(cell())
+"""
+
+
+def test_a_notebook_makes_the_store_beside_a_process_that_needs_only_redis(stack):
+    """And until then there is nothing to back up, so the file stays as it was."""
+    sample(stack)
+    done = subprocess.run([sys.executable, "-c", NOTEBOOK], capture_output=True, timeout=200, **stack.options)
+    assert done.stdout.split() == ["2", "1"], done.stderr
+
+
+def test_serve_says_so_if_redis_does_not_answer(served):
+    environment = served.options["env"] | {"REDIS_URL": f"redis+socket://{served.folder}/absent"}
+    options = served.options | {"env": environment, "capture_output": True, "timeout": 200}
+    done = subprocess.run([*served.command, "serve", "--port", "0"], **options)
+    assert (done.returncode, done.stderr) == (2, "pandora: Redis does not answer: check REDIS_URL\n")
