@@ -1,9 +1,13 @@
 """The arguments that several commands share."""
 
 import argparse
+import errno
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
+
+from circuits.engine.errors import CircuitError
 
 if TYPE_CHECKING:
     from circuits.engine.formats.registry import Format
@@ -29,15 +33,51 @@ def add_command(
 
 def add_output(parser: argparse.ArgumentParser, required: bool = False) -> None:
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", required=required, help="the file to write"
+        "-o", "--output", type=_output_path, metavar="FILE", required=required, help="the file to write"
     )
     parser.add_argument("--format", metavar="F", help="its format, where the extension does not say")
 
 
-def output_format(arguments: argparse.Namespace) -> "Format":
+def _output_path(text: str) -> Path:
+    if text == "-":
+        raise argparse.ArgumentTypeError("for standard output, give /dev/stdout and --format")
+    if not text or text.endswith("/"):
+        raise argparse.ArgumentTypeError("needs the name of a file, not of a folder")
+    return Path(text)
+
+
+def output_format(arguments: argparse.Namespace, needs_qasm3: bool = False) -> "Format":
+    """Ask before the work, which a file that cannot be written would waste."""
     from circuits.engine.formats.registry import format_for, format_named
 
-    return format_named(arguments.format) if arguments.format else format_for(arguments.output)
+    _check_writable(arguments.output)
+    if arguments.format:
+        return format_named(arguments.format)
+    found = format_for(arguments.output)
+    return format_named("qasm3") if needs_qasm3 and found.name == "qasm2" else found
+
+
+def optional_output_format(arguments: argparse.Namespace, needs_qasm3: bool = False) -> "Format | None":
+    if arguments.format and not arguments.output:
+        raise CircuitError("--format needs -o FILE")
+    return output_format(arguments, needs_qasm3) if arguments.output else None
+
+
+def _check_writable(path: Path) -> None:
+    folder = Path(os.path.realpath(path)).parent
+    if path.is_dir():
+        fault = errno.EISDIR
+    elif path.exists() and not os.access(path, os.W_OK):
+        fault = errno.EACCES
+    elif path.exists() and not path.is_file():
+        return
+    elif not folder.is_dir():
+        fault = errno.ENOTDIR if folder.exists() else errno.ENOENT
+    elif not os.access(folder, os.W_OK):
+        fault = errno.EACCES
+    else:
+        return
+    raise OSError(fault, os.strerror(fault), str(path))
 
 
 def whole_number(minimum: int, maximum: int) -> Callable[[str], int]:

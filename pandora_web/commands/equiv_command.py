@@ -9,7 +9,7 @@ from circuits.engine.equivalence.verdict import EQUIVALENT, NOT_EQUIVALENT, UNKN
 from circuits.jobs.kinds.equiv import Equiv
 from circuits.jobs.verdict_wording import counterexample_rows, headline
 from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command
-from pandora_web.commands.job_commands import add_option
+from pandora_web.commands.job_commands import add_option, request_from
 from pandora_web.commands.printing import print_table
 from pandora_web.commands.session import Session, is_file
 
@@ -27,7 +27,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    request = Equiv(**{each.name: getattr(arguments, each.name) for each in Equiv.asked()})
+    request = request_from(Equiv, arguments)
     with Session() as session:
         report = _report(session, request, [arguments.A, arguments.B])
     if arguments.json:
@@ -41,7 +41,7 @@ def _report(session: Session, request: Equiv, references: list[str]) -> Mapping[
     if any(map(is_file, references)):
         circuits = [session.circuit(reference) for reference in references]
         if request.engine == "sql":
-            session.user  # noqa: B018 - it opens the store
+            _ = session.user
         return request.run(session.runner, circuits).report
     versions = [session.version(reference) for reference in references]
     from circuits.jobs.lifecycle import submit

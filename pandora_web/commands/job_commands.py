@@ -5,18 +5,27 @@ On files it runs in this process, with no server. On stored circuits it runs as 
 
 import argparse
 import functools
+import sys
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from circuits.engine.errors import CircuitError
 from circuits.jobs.kind import JobKind, Parameter, full_report
 from circuits.jobs.kinds import KINDS
-from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command, add_output, output_format
+from circuits.jobs.kinds.find import Find
+from pandora_web.commands.declaring import (
+    CIRCUIT_HELP,
+    Commands,
+    add_command,
+    add_output,
+    optional_output_format,
+)
 from pandora_web.commands.interrupting import interrupt_stops
 from pandora_web.commands.printing import print_report
 from pandora_web.commands.session import Session, is_file
 
 if TYPE_CHECKING:
     from circuits.engine.circuit import Circuit
+    from circuits.engine.formats.registry import Format
 
 _Kind = TypeVar("_Kind", bound=JobKind)
 
@@ -34,7 +43,10 @@ def register(commands: Commands) -> None:
                 add_option(parser, each)
             if kind.makes_a_circuit():
                 parser.add_argument("--name", help="store the circuit under this name")
-            add_output(parser)
+            if kind is Find:
+                parser.set_defaults(output=None, format=None)
+            else:
+                add_output(parser)
 
 
 class _Extend(argparse.Action):
@@ -62,10 +74,12 @@ def add_option(parser: argparse.ArgumentParser, parameter: Parameter) -> None:
             choices=choices,
             help=text,
         )
-    elif parameter.type is bool:
+    elif parameter.type is bool and parameter.default:
         parser.add_argument(
-            option, action=argparse.BooleanOptionalAction, default=parameter.default, help=text
+            option, action=argparse.BooleanOptionalAction, default=True, help=f"{text} Default: on."
         )
+    elif parameter.type is bool:
+        parser.add_argument(option, action="store_true", help=text)
     else:
         text += "" if parameter.default in (None, "") else f" Default: {parameter.default}."
         choices = parameter.choices or None
@@ -89,20 +103,38 @@ def run_request(session: Session, request: JobKind, arguments: argparse.Namespac
     name = arguments.name if kind.makes_a_circuit() else None
     if not references and name is None and not arguments.output:
         raise CircuitError("say where the circuit goes: --name NAME to store it, or -o FILE")
-    if kind.needs_qasm3 and arguments.output and arguments.output.suffix.lower() == ".qasm":
-        arguments.format = arguments.format or "qasm3"
-    file_format = output_format(arguments) if arguments.output else None
+    file_format = optional_output_format(arguments, kind.needs_qasm3)
     stored = not any(map(is_file, references)) if references else name is not None
     if name is not None and not stored:
         raise CircuitError("--name stores the result, which needs a stored circuit: import the file first")
     circuit, report = (
         _as_job(session, request, references, name) if stored else _here(session, request, references)
     )
-    if circuit and file_format:
-        from circuits.engine.formats.registry import write_file
-
-        write_file(circuit, arguments.output, file_format)
+    if circuit:
+        deliver(circuit, arguments, file_format, report if stored else None)
     print_report(report, arguments.json)
+
+
+def deliver(
+    circuit: "Circuit",
+    arguments: argparse.Namespace,
+    file_format: "Format | None",
+    stored: dict[str, Any] | None,
+) -> None:
+    """Write a result to -o, and leave no doubt about where it is. `stored` has its `name` and `version`."""
+    from circuits.engine.formats.registry import write_file
+
+    if file_format is None:
+        if not stored and not arguments.json:
+            print("The result is not kept: -o FILE writes it.", file=sys.stderr)
+        return
+    try:
+        write_file(circuit, arguments.output, file_format)
+    except CircuitError as error:
+        if stored:
+            place = f"{stored['name']}@{stored['version']}"
+            raise CircuitError(f"the result is stored as {place}, but was not written: {error}") from None
+        raise
 
 
 def _here(

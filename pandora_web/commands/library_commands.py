@@ -17,14 +17,17 @@ if TYPE_CHECKING:
 
 def register(commands: Commands) -> None:
     def add(
-        name: str, summary: str, act: Callable[["Version", argparse.Namespace], None]
+        name: str,
+        summary: str,
+        act: Callable[["Version", argparse.Namespace], None],
+        takes: str = "a stored circuit",
     ) -> argparse.ArgumentParser:
         parser = add_command(commands, name, summary, functools.partial(_on_version, act))
-        parser.add_argument("circuit", metavar="C", help="a stored circuit: adder, or adder@3 for a version")
+        parser.add_argument("circuit", metavar="C", help=takes)
         return parser
 
     add("history", "List a circuit's versions.", _history)
-    add("revert", "Add a version with the content of an earlier one.", _revert)
+    add("revert", "Add a version with the content of an earlier one.", _revert, "a version, such as adder@3")
     add("rename", "Rename a stored circuit.", _rename).add_argument("name", metavar="NAME")
     share = add("share", "Let everyone who is signed in read a circuit.", _share)
     share.add_argument("--off", action="store_true", help="make it private again")
@@ -59,12 +62,15 @@ def _history(version: "Version", arguments: argparse.Namespace) -> None:
 def _revert(version: "Version", arguments: argparse.Namespace) -> None:
     from circuits.jobs.managing import restore
 
+    if arguments.circuit == version.circuit.name:
+        raise CircuitError(f"say which version to go back to, as in {version.circuit.name}@1")
     print_report({"name": version.circuit.name, "version": restore(version).number}, arguments.json)
 
 
 def _rename(version: "Version", arguments: argparse.Namespace) -> None:
     from circuits.jobs.managing import rename
 
+    _check_whole(version, arguments, "renamed")
     rename(version.circuit, arguments.name)
     print_report({"name": version.circuit.name}, arguments.json)
 

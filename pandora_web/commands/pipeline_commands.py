@@ -8,8 +8,18 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from circuits.engine.errors import CircuitError
 from circuits.jobs.kind import JobKind, full_report
 from circuits.jobs.kinds import USUAL_PIPELINE, chainable_kind, check_chain
-from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command, add_output, output_format
-from pandora_web.commands.job_commands import add_option, request_from
+from circuits.jobs.kinds.find import Find
+from circuits.jobs.kinds.partition import UnderLimits
+from circuits.jobs.kinds.rewrite import Rewrite
+from pandora_web.commands.declaring import (
+    CIRCUIT_HELP,
+    Commands,
+    add_command,
+    add_output,
+    optional_output_format,
+)
+from pandora_web.commands.interrupting import interrupt_stops
+from pandora_web.commands.job_commands import add_option, deliver, request_from
 from pandora_web.commands.printing import print_report
 from pandora_web.commands.session import Session, is_file
 
@@ -52,21 +62,11 @@ def _request(text: str) -> JobKind:
 def _pipeline(arguments: argparse.Namespace) -> None:
     steps = list(map(_request, arguments.steps))
     check_chain(steps)
-    if (
-        any(step.needs_qasm3 for step in steps)
-        and arguments.output
-        and arguments.output.suffix.lower() == ".qasm"
-    ):
-        arguments.format = arguments.format or "qasm3"
-    file_format = output_format(arguments) if arguments.output else None
+    file_format = optional_output_format(arguments, any(step.needs_qasm3 for step in steps))
+    stored = not is_file(arguments.circuit)
     with Session() as session:
-        circuit, reports = (_here if is_file(arguments.circuit) else _as_jobs)(
-            session, arguments.circuit, steps
-        )
-        if file_format:
-            from circuits.engine.formats.registry import write_file
-
-            write_file(circuit, arguments.output, file_format)
+        circuit, reports = (_as_jobs if stored else _here)(session, arguments.circuit, steps)
+        deliver(circuit, arguments, file_format, reports[-1] if stored else None)
     if arguments.json:
         print(json.dumps({"steps": reports}))
         return
@@ -75,11 +75,25 @@ def _pipeline(arguments: argparse.Namespace) -> None:
         print()
 
 
+def _needs_the_store(step: JobKind) -> bool:
+    """For the gate table, or for a saved rule or profile."""
+    from circuits.engine.rewrite.library import is_builtin
+    from circuits.engine.rewrite.rule import is_name
+
+    if isinstance(step, Rewrite):
+        return step.engine == "sql" or not all(map(is_builtin, step.rule))
+    if isinstance(step, Find):
+        return is_name(step.pattern) and not is_builtin(step.pattern)
+    return isinstance(step, UnderLimits) and step.names_saved_profiles
+
+
 def _here(session: Session, reference: str, steps: list[JobKind]) -> tuple["Circuit", _Reports]:
+    steps = [step.for_owner(session.user.pk) if _needs_the_store(step) else step for step in steps]
     circuit, reports = session.circuit(reference), []
     stats = circuit.stats()
     for step in steps:
-        outcome = step.run(session.runner, [circuit])
+        with interrupt_stops(step.stoppable, session.runner.stop):
+            outcome = step.run(session.runner, [circuit])
         after = outcome.circuit.stats() if outcome.circuit else None
         reports.append({"step": step.name, **full_report(outcome, stats, after)})
         circuit, stats = outcome.circuit or circuit, after or stats

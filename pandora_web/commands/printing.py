@@ -10,6 +10,8 @@ from circuits.jobs.wording import STAT_LABELS, shown
 
 _NOT_LISTED = ("before", "after", "depth_is_exact", "counts", "plot", *STAT_LABELS)
 _LONGEST_VALUE = 1000
+# These are typed again, so they get no thousands separators.
+_IDENTIFIERS = ("version", "job", "table", "resume", "matches", "order", "modulus", "base")
 
 
 def print_report(report: Mapping[str, Any], as_json: bool) -> None:
@@ -18,12 +20,17 @@ def print_report(report: Mapping[str, Any], as_json: bool) -> None:
         return
     own = [key for key in report if key not in _NOT_LISTED]
     rest = own + [key for key in (*STAT_LABELS, "counts") if key in report]
-    rows = [[STAT_LABELS.get(key, key.replace("_", " ").capitalize()), shown(report, key)] for key in rest]
+    rows = [[STAT_LABELS.get(key, key.replace("_", " ").capitalize()), _text(report, key)] for key in rest]
     print_table([[label, _shortened(text)] for label, text in rows], numbers=False)
     if "after" in report:
         sides = [report["before"], report["after"]]
         rows = [[label, *(shown(side, key) for side in sides)] for key, label in STAT_LABELS.items()]
         print_table([["", "before", "after"], *rows])
+
+
+def _text(report: Mapping[str, Any], key: str) -> str:
+    plain = key in _IDENTIFIERS and report[key] not in (None, [])
+    return str(report[key]).removeprefix("[").removesuffix("]") if plain else shown(report, key)
 
 
 def _shortened(text: str) -> str:

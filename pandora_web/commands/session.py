@@ -54,6 +54,18 @@ class Session(contextlib.ExitStack):
         return local_user()
 
     def version(self, reference: str) -> "Version":
+        try:
+            return self._stored(reference)
+        except CircuitError:
+            if os.path.isdir(reference):  # noqa: PTH112
+                raise CircuitError(f"{reference} is a folder, and no stored circuit has that name") from None
+            if os.path.isfile(reference):  # noqa: PTH113
+                raise CircuitError(
+                    f"this needs a stored circuit, and {reference} is a file: import it first"
+                ) from None
+            raise
+
+    def _stored(self, reference: str) -> "Version":
         from pandora_web.servers.postgres import data_folder
 
         if not os.environ.get("DATABASE_URL") and not data_folder().exists():

@@ -5,6 +5,7 @@ def test_a_circuit_is_edited_reverted_renamed_shared_and_deleted(served):
     (served.folder / "managed.qasm").write_text(TWO_TOFFOLIS)
     served.json("import", "managed.qasm")
     served.json("edit", "managed", "delete", "--at", 0)
+    assert "say which version" in served.run("revert", "managed").stderr
     assert served.json("revert", "managed@1")["version"] == 3
     served.json("rename", "managed", "renamed")
     assert served.json("share", "renamed")["shared"]
