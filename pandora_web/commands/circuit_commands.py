@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from circuits.engine.errors import CircuitError
 from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command, add_output, output_format
+from pandora_web.commands.interrupting import terminate_interrupts
 from pandora_web.commands.printing import print_report, print_table
 from pandora_web.commands.session import Session, file_and_number, in_file, is_file
 
@@ -84,7 +85,8 @@ def _export(arguments: argparse.Namespace) -> None:
             pieces = _from_workers(session, arguments.circuit, file_format)
         else:
             pieces = write_in_threads(circuit, file_format, session.runner.threads)
-        write_file(circuit, arguments.output, replace(file_format, write=lambda _: pieces))
+        with terminate_interrupts():
+            write_file(circuit, arguments.output, replace(file_format, write=lambda _: pieces))
     if arguments.json:
         print_report({"file": str(arguments.output), "format": file_format.name}, as_json=True)
 

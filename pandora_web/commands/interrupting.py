@@ -1,4 +1,4 @@
-"""Ctrl-C during work that can be stopped with its result kept."""
+"""Signals during work that can be stopped with its result kept, or that must clear up after itself."""
 
 import contextlib
 import os
@@ -25,3 +25,16 @@ def interrupt_stops(stoppable: bool, stop: Callable[[], None]) -> Iterator[None]
         yield
     finally:
         signal.signal(signal.SIGINT, usual)
+
+
+@contextlib.contextmanager
+def terminate_interrupts() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C, so that `timeout` or a batch system leaves no hidden, half-written file."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)

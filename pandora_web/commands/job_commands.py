@@ -19,7 +19,7 @@ from pandora_web.commands.declaring import (
     add_output,
     optional_output_format,
 )
-from pandora_web.commands.interrupting import interrupt_stops
+from pandora_web.commands.interrupting import interrupt_stops, terminate_interrupts
 from pandora_web.commands.printing import print_report
 from pandora_web.commands.session import Session, is_file
 
@@ -129,7 +129,8 @@ def deliver(
             print("The result is not kept: -o FILE writes it.", file=sys.stderr)
         return
     try:
-        write_file(circuit, arguments.output, file_format)
+        with terminate_interrupts():
+            write_file(circuit, arguments.output, file_format)
     except CircuitError as error:
         if stored:
             place = f"{stored['name']}@{stored['version']}"

@@ -8,6 +8,7 @@ from typing import IO
 
 from circuits.engine.errors import CircuitError
 from pandora_web.commands.declaring import Commands, add_command
+from pandora_web.commands.interrupting import terminate_interrupts
 from pandora_web.commands.printing import print_report
 from pandora_web.commands.session import Session
 
@@ -45,7 +46,7 @@ def _backup(arguments: argparse.Namespace) -> None:
     if arguments.file == "-" and sys.stdout.isatty():
         raise CircuitError("a backup is binary: name a file, or redirect the output")
     # Not migrated: a backup before an upgrade is the way back. Nor may an empty one replace a good one.
-    with open_database():
+    with open_database(), terminate_interrupts():
         if not holds_a_store():
             raise CircuitError("there is no store here to back up: check PANDORA_HOME or DATABASE_URL")
         if arguments.file == "-":

@@ -3,6 +3,7 @@ import gzip
 import json
 import os
 import re
+import signal
 
 import pytest
 
@@ -91,6 +92,17 @@ def test_a_file_that_cannot_be_written_is_refused_before_the_work(folder, capsys
     (folder / "taken.qasm").mkdir()
     assert status_of([command, "./absent.qasm", "-o", output, "--format", "qasm2"]) == 2
     assert "absent" not in capsys.readouterr().err
+
+
+def test_sigterm_leaves_no_half_written_file(folder, monkeypatch):
+    def pieces(*_):
+        yield b"half"
+        assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr("circuits.engine.formats.stretch_writing.write_in_threads", pieces)
+    assert main(["export", "in.qasm", "-o", "out.qasm"]) == 130
+    assert [each.name for each in folder.iterdir()] == ["in.qasm"]
 
 
 def test_a_result_that_goes_nowhere_is_pointed_out(folder, capsys):
