@@ -51,3 +51,14 @@ def test_a_condition_it_cannot_express_is_refused_and_the_old_file_kept(conditio
             Circuit.of(Layout.plain(1, 2), [Gate(g.X, (0,), condition=condition)]), path, FORMATS["qasm2"]
         )
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("out.qasm", "precious")]
+
+
+def test_equal_conditions_are_worded_once(monkeypatch):
+    values = [number * number % 23 for number in range(500)]
+    circuit = Circuit.of(
+        Layout.plain(1, 5), [Gate(g.T, (0,), condition=Condition.equals(range(5), each)) for each in values]
+    )
+    decoded, decode = [], Condition.decoded
+    monkeypatch.setattr(Condition, "decoded", lambda *place: decoded.append(place) or decode(*place))
+    assert write(circuit).splitlines()[4:] == [f"if(c=={each}) t q[0];" for each in values]
+    assert len(decoded) == len(set(values))

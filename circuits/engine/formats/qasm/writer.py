@@ -19,6 +19,7 @@ from circuits.engine.formats.qasm import library
 from circuits.engine.formats.qasm.definitions import BUILTINS
 from circuits.engine.formats.qasm.expressions import RESERVED
 from circuits.engine.formats.qasm.gate_parser import KEYWORDS
+from circuits.engine.formats.shared_conditions import with_shared_conditions
 from circuits.engine.formats.text import Texts
 from circuits.engine.gate_array import Gates
 from circuits.engine.multi_controlled import MULTI_CONTROLLED, over_toffolis
@@ -33,7 +34,7 @@ def write_qasm2(circuit: Circuit) -> Iterator[bytes]:
     definitions = [library.definition_text(kind) for kind in kinds if library.needs_definition(kind)]
     yield "".join(['OPENQASM 2.0;\ninclude "qelib1.inc";\n', *definitions, *writer.declarations]).encode()
     for run in plain_runs(circuit):
-        yield from writer.lines(with_plain_toffolis(run))
+        yield from writer.lines(with_shared_conditions(with_plain_toffolis(run)))
 
 
 def with_plain_toffolis(run: Gates, kinds: Array = MULTI_CONTROLLED) -> Gates:

@@ -10,7 +10,7 @@ import numpy as np
 
 from circuits.engine import gates as g
 from circuits.engine.angles import Angle
-from circuits.engine.arrays import Array, take_records
+from circuits.engine.arrays import Array, ranges, take_records
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.conditions import AND, OR, XOR, Condition, wire_of
 from circuits.engine.formats.clauses import clauses
@@ -19,6 +19,7 @@ from circuits.engine.formats.line_writer import LineWriter, numbered_heads
 from circuits.engine.formats.qasm.library import definition_text
 from circuits.engine.formats.qasm.writer import angle_texts, identifiers
 from circuits.engine.formats.qasm3.vocabulary import DEFINED_WHEN_WRITTEN, KEYWORDS
+from circuits.engine.formats.shared_conditions import with_shared_conditions
 from circuits.engine.formats.text import Texts
 from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
@@ -46,7 +47,7 @@ def write_qasm3(circuit: Circuit) -> Iterator[bytes]:
     phase = Angle()
     for run in plain_runs(circuit, keep_overwriting=True):
         phase += run.phase
-        yield from writer.lines(_with_parities_split(_with_positive_cu(run)))
+        yield from writer.lines(_with_parities_split(with_shared_conditions(_with_positive_cu(run))))
     if phase.as_phase():
         yield f"gphase({angle_text(phase.as_phase())});\n".encode()
 
@@ -77,18 +78,20 @@ def _with_parities_split(run: Gates) -> Gates:
     if not len(run.lists):
         return run
     where = np.flatnonzero((run.ops["condition"] != NONE) & _OWN_INVERSE[run.ops["kind"]])
-    sizes, starts, added = np.ones(len(run), dtype=np.int64), list[int](), list[int]()
-    for index in where:
-        condition = Condition.decoded(run.lists, run.ops["condition"][index])
-        if len(condition.literals) > 1 and all(join == XOR for join in condition.joins[1:]):
-            sizes[index] = len(condition.literals)
-            for literal in condition.literals:
-                starts.append(len(run.lists) + len(added))
-                added += [1, literal, AND]
-    if not starts:
+    starts, which = np.unique(run.ops["condition"][where], return_inverse=True)
+    firsts, counts, added = starts.astype(np.int64), np.ones(len(starts), dtype=np.int64), list[int]()
+    for number, start in enumerate(starts.tolist()):
+        condition = Condition.decoded(run.lists, start)
+        if set(condition.joins[1:]) == {XOR}:
+            firsts[number], counts[number] = len(run.lists) + len(added), len(condition.literals)
+            added += [item for literal in condition.literals for item in (1, literal, AND)]
+    if not added:
         return run
+    sizes, conditions = np.ones(len(run), dtype=np.int64), run.ops["condition"].astype(np.int64)
+    sizes[where], conditions[where] = counts[which], firsts[which]
     ops = take_records(run.ops, np.repeat(np.arange(len(run)), sizes))
-    ops["condition"][np.repeat(sizes > 1, sizes)] = starts
+    # A condition on one bit takes three places in the lists.
+    ops["condition"] = np.repeat(conditions, sizes) + 3 * ranges(np.zeros_like(sizes), sizes)
     return replace(run, ops=ops, lists=np.concatenate([run.lists, np.array(added, dtype=np.int32)]))
 
 
