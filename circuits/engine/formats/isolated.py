@@ -4,6 +4,7 @@ The process gets the file on its standard input and none of our settings. It ans
 data: the blocks in their stored form, each after those that it calls, and last the layout or an error.
 """
 
+import contextlib
 import hashlib
 import json
 import os
@@ -130,7 +131,9 @@ def _main() -> None:
     limits = {resource.RLIMIT_DATA: adjustable("READER_MB") << 20, resource.RLIMIT_CORE: 0}
     for which, value in (limits | {resource.RLIMIT_CPU: adjustable("READER_SECONDS") + 1}).items():
         hard = resource.getrlimit(which)[1]
-        resource.setrlimit(which, (value if hard == resource.RLIM_INFINITY else min(value, hard),) * 2)
+        # macOS can refuse a limit on memory, since it counts the address space that is already reserved.
+        with contextlib.suppress(ValueError):
+            resource.setrlimit(which, (value if hard == resource.RLIM_INFINITY else min(value, hard),) * 2)
     warnings.simplefilter("ignore")
     # Whatever a library prints must not mix with the answer.
     with os.fdopen(os.dup(1), "wb") as answer:
