@@ -23,7 +23,7 @@ def read(file: str | os.PathLike[str] | IO[bytes], number: int | None = None) ->
 
 def from_text(text: str) -> Circuit:
     """Read the text of a file in any format, or a Quirk link."""
-    return Circuit(read_stream(io.BytesIO(text.encode())))
+    return Circuit(read_stream(io.BytesIO(text.encode(errors="replace"))))
 
 
 def from_qiskit(circuit: Any) -> Circuit:
@@ -45,7 +45,9 @@ def from_cirq(operations: Any, qubits: Sequence[Any] | None = None) -> Circuit:
 
 def from_pytket(circuit: Any) -> Circuit:
     """Convert a `pytket.Circuit`. Qubit n is `circuit.qubits[n]`."""
-    return Circuit(engine_circuit(circuit))
+    from circuits.engine.formats.interop.tket import from_pytket
+
+    return Circuit(from_pytket(circuit, Scratch().keep))
 
 
 def write(circuit: CircuitLike, path: str | os.PathLike[str], format: str | None = None) -> None:

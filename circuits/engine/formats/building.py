@@ -122,7 +122,9 @@ class Builder:
         if body.few is not None and repeat == 1 and isinstance(content, Gates):
             for gate in body.few:
                 wires = tuple([~int(qubits[~at]) if at < 0 else int(qubits[at]) for at in gate.qubits])
-                self.gate(Gate(gate.kind, wires, gate.angles, None, condition))
+                self.gate(
+                    Gate(gate.kind, wires, gate.angles, None, None if gate.kind == g.BARRIER else condition)
+                )
             self.turn(ZERO if condition else content.phase)
         else:
             self.add(self.placed(body, qubits, clbits, condition, repeat))

@@ -180,7 +180,8 @@ def test_flat_programs_stay_on_the_fast_path(monkeypatch):
     [
         ("input float theta; rz(theta) q[0];", "the parameter 'theta' has no value"),
         ("rz(1/2*pi) q[0];", "dividing whole numbers drops the remainder"),
-        ("rz(2^3) q[0]; rz(pi^2) q[0];", "a power is written **"),
+        ("rz(pi^2) q[0];", "a power is written **"),
+        ("rz(pi/(2^3)) q[0];", "a power is written **"),
         ("while (c[0]) x q[0];", "a while loop"),
         ("def f(qubit a) { x a; }", "a subroutine (def)"),
         ("if (c > 1) x q[0];", "the operator > on measured bits"),
@@ -256,3 +257,13 @@ def test_a_large_gate_under_controls_stays_a_block():
     expected = np.eye(8, dtype=complex)
     expected[:4, :4] = np.linalg.matrix_power(Operator(step).data, 600)
     assert circuit.stored_gates() == 3 and np.allclose(unitary(circuit).data, expected)
+
+
+def test_bitwise_operators_stay_within_the_size_of_a_uint():
+    text = "qubit[16] q; uint[4] n = 5; x q[~n]; x q[n << 2]; x q[~n >> 1]; x q[popcount(n ^ 2)];"
+    assert listing(text) == [("x", 10), ("x", 4), ("x", 5), ("x", 3)]
+
+
+def test_a_barrier_in_a_gate_under_a_condition_has_none_itself():
+    circuit = read(HEADER + "qubit q; bit c; gate f a { barrier a; x a; } if (c) { f q; h q; }")
+    assert [bool(gate.condition) for gate in gates_of(circuit)] == [False, True, True]

@@ -172,7 +172,8 @@ class Expressions:
             raise self._tokens.error(f"the function {name} is not known", name.start)
         self._tokens.expect("(")
         wanted = function.__code__.co_argcount
-        arguments = self.listed(")", self._division if wanted == 2 else Division.REFUSED)
+        of_one = Division.WHOLE if name.text.lower() == "popcount" else Division.REFUSED
+        arguments = self.listed(")", self._division if wanted == 2 else of_one)
         if len(arguments) != wanted:
             raise self._tokens.error(f"the function {name} takes {plural(wanted, 'argument')}", name.start)
         return lambda scope: function(*(argument(scope) for argument in arguments))
@@ -207,6 +208,8 @@ def operate(symbol: str, left: Any, right: Any, division: Division) -> Any:
                 "write one of them with a decimal point"
             )
         left = values.real(left) if division is Division.REAL else left
+    if symbol == "^" and division is not Division.WHOLE:
+        raise CircuitError("^ is XOR in OpenQASM 3, which is rarely meant in an angle: a power is written **")
     return values.binary(symbol, left, right)
 
 

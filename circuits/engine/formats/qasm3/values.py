@@ -34,6 +34,24 @@ class Bits:
     single: bool = False
 
 
+class Unsigned(int):
+    """A `uint` with a size, within which `~` and `<<` stay."""
+
+    width: int
+
+    @classmethod
+    def of(cls, number: int, width: int) -> "Unsigned":
+        result = cls(number % (1 << width))
+        result.width = width
+        return result
+
+    def __invert__(self) -> "Unsigned":
+        return self.of(~int(self), self.width)
+
+    def __lshift__(self, places: int) -> "Unsigned":
+        return self.of(int(self) << places, self.width)
+
+
 @dataclass
 class Variable:
     type: str
@@ -114,8 +132,11 @@ def converted(value: Any, type_name: str, width: int | None) -> Any:
     if type_name == "angle":
         return _wrapped(real(value), width)
     number = value if isinstance(value, int) else int(_exact(real(value)))
-    offset = 1 << width - 1 if width and type_name == "int" else 0
-    return (number + offset) % (1 << width) - offset if width else int(number)
+    if not width:
+        return int(number)
+    if type_name != "int":
+        return Unsigned.of(number, width)
+    return (number + (1 << width - 1)) % (1 << width) - (1 << width - 1)
 
 
 def _exact(value: Value) -> Fraction | float:
@@ -200,7 +221,7 @@ def unary(symbol: str, value: Any) -> Any:
     if symbol == "!" or (symbol == "~" and not isinstance(value, int) and _is_one_bit(value)):
         return negated(truth(value))
     if symbol == "~":
-        return not value if isinstance(value, bool) else ~whole(value)
+        return not value if isinstance(value, bool) else ~(value if isinstance(value, int) else whole(value))
     number = value if isinstance(value, int) else real(value)
     return -number if symbol == "-" else number
 
