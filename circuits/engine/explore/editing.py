@@ -7,11 +7,11 @@ from itertools import accumulate, chain
 
 from circuits.engine import gates as g
 from circuits.engine.assemble import assemble, in_memory
-from circuits.engine.blocks import LEAF_GATES, Block, Keep
+from circuits.engine.blocks import LEAF_GATES, Keep
 from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.errors import CircuitError, ParseError
 from circuits.engine.explore.slicing import gates_between, pieces_between
-from circuits.engine.explore.touching import neighbour
+from circuits.engine.explore.touching import is_alive
 from circuits.engine.flatten import all_gates
 from circuits.engine.formats.registry import read_circuit
 from circuits.engine.gate_array import Gates
@@ -22,13 +22,15 @@ def edited(circuit: Circuit, at: int, removed: int, text: str, keep: Keep) -> Ci
     root, size = circuit.root, circuit.counts.operations
     if at + removed > size:
         raise CircuitError(f"there is no operation {at:,}: this circuit has {size:,}, numbered from 0")
-    old, new = gates_between(root, at, at + removed), parse_gates(text, circuit.layout)
+    # A circuit with no gates can still have a global phase.
+    old = gates_between(root, at, at + removed) if size else all_gates(root)
+    new = parse_gates(text, circuit.layout)
     if g.OPENS_OR_CLOSES[old.ops["kind"]].any():
         raise CircuitError(
             "an initialisation or a release cannot be edited: the gates on its qubit depend on it"
         )
     for qubit in sorted({qubit for gate in new for qubit in gate.wires}):
-        if not _is_alive(root, at, qubit):
+        if not is_alive(root, at, qubit):
             raise CircuitError(f"{circuit.layout.qubit_name(qubit)} is not initialised at operation {at:,}")
     middle = replace(new, phase=new.phase + old.phase)
     pieces = chain(pieces_between(root, 0, at), [middle], pieces_between(root, at + removed, size))
@@ -75,13 +77,3 @@ def _numbered(text: str, layout: Layout) -> str:
 def _places(letter: str, registers: tuple[Register, ...]) -> dict[str, tuple[str, int, int]]:
     firsts = accumulate((each.size for each in registers), initial=0)
     return {each.name: (letter, first, each.size) for each, first in zip(registers, firsts, strict=False)}
-
-
-def _is_alive(root: Block, at: int, qubit: int) -> bool:
-    for position, backwards, role in ((at, True, g.Role.RELEASE), (at - 1, False, g.Role.INITIALISE)):
-        found = neighbour(root, position, qubit, backwards)
-        while found is not None and (kind := gates_between(root, found, found + 1).gate(0).kind) == g.BARRIER:
-            found = neighbour(root, found, qubit, backwards)
-        if found is not None:
-            return g.CATALOGUE[kind].role is not role
-    return True

@@ -6,6 +6,7 @@ from dataclasses import replace
 from circuits.engine.assemble import Piece
 from circuits.engine.blocks import Block, Call
 from circuits.engine.explore.recent import gates_of, outline_of
+from circuits.engine.flatten import all_gates
 from circuits.engine.gate_array import Gates
 from circuits.engine.wires import moved
 
@@ -32,6 +33,10 @@ def _opened(piece: Piece) -> Iterator[Gates]:
     elif size := piece.block.counts.operations:
         once = [run for part in _within_one_run(piece, 0, size) for run in _opened(part)]
         yield Gates.join(once).repeated(piece.repeat)
+    elif not piece.condition:
+        # A block with no gates can still hold a global phase.
+        phase = all_gates(piece.block).phase * piece.repeat
+        yield Gates.of([], -phase if piece.inverse else phase)
 
 
 def _within(call: Call, start: int, stop: int) -> Iterator[Piece]:

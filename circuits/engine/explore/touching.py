@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from circuits.engine import gates as g
 from circuits.engine.arrays import Array
 from circuits.engine.blocks import Block, Call
 from circuits.engine.explore.recent import gates_of, outline_of
-from circuits.engine.explore.slicing import mirrored
+from circuits.engine.explore.slicing import gates_between, mirrored
 from circuits.engine.gate_array import Gates
 from circuits.engine.jit import kernel
 from circuits.engine.records import qubit_at, width
@@ -24,6 +25,17 @@ def neighbour(root: Block, position: int, qubit: int, backwards: bool) -> int | 
     """The position of the next operation on the qubit, or of the one before."""
     start, stop = (0, position) if backwards else (position + 1, root.counts.operations)
     return _use_in_call(root.as_call(), qubit, start, stop, backwards)
+
+
+def is_alive(root: Block, at: int, qubit: int) -> bool:
+    """Whether a gate can go on the qubit just before position `at`: not before its initialisation, or after its release."""
+    for position, backwards, role in ((at, True, g.Role.RELEASE), (at - 1, False, g.Role.INITIALISE)):
+        found = neighbour(root, position, qubit, backwards)
+        while found is not None and (kind := gates_between(root, found, found + 1).gate(0).kind) == g.BARRIER:
+            found = neighbour(root, found, qubit, backwards)
+        if found is not None:
+            return g.CATALOGUE[kind].role is not role
+    return True
 
 
 def _use_in_call(call: Call, qubit: int, start: int, stop: int, last: bool) -> int | None:

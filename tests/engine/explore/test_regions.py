@@ -1,11 +1,14 @@
 """Everything is held against the same operation on a plain list of gates."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from circuits.engine import gates as g
+from circuits.engine.angles import Angle
 from circuits.engine.assemble import assemble, in_memory
+from circuits.engine.blocks import Composite, leaf_call
 from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.errors import CircuitError
 from circuits.engine.explore import regions
@@ -15,6 +18,7 @@ from circuits.engine.explore.slicing import gates_between, pieces_between
 from circuits.engine.explore.touching import neighbour
 from circuits.engine.flatten import all_gates
 from circuits.engine.gate import Gate
+from circuits.engine.gate_array import Gates
 from circuits.engine.steps import LocalRunner
 from circuits.engine.wires import moved
 from tests.samples import HEADER, read
@@ -97,6 +101,16 @@ def test_an_edit_changes_one_place_and_keeps_the_global_phase(seed):
     result = all_gates(edited(circuit, at, removed, text, in_memory).root)
     assert plain(result) == plain([*gates[:at], *new, *gates[at + removed :]])
     assert result.phase.as_phase() == all_gates(circuit.root).phase.as_phase()
+
+
+@pytest.mark.parametrize("size", [0, 2])
+def test_an_edit_keeps_the_phase_of_a_block_with_no_gates(size):
+    empty = replace(leaf_call(Gates.of([], Angle.pi(1, 8))), repeat=3, inverse=True)
+    calls = [empty, *[leaf_call(Gates.of([Gate(g.H, (0,))])), empty] * size]
+    circuit = Circuit(Layout.plain(1), Composite(calls, 1, 0))
+    for at in range(size + 1):
+        result = edited(circuit, at, int(at < size), "x q[0]", in_memory)
+        assert all_gates(result.root).phase.as_phase() == all_gates(circuit.root).phase.as_phase()
 
 
 def test_an_edit_names_wires_as_pages_do():
