@@ -6,6 +6,8 @@ runs, and chains with no qubit in common need a wire each. Linking each qubit on
 meets makes a forest, in which one sweep finds the most chains. In ICM form they follow the teleportations.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from circuits.engine.arrays import Array
@@ -18,7 +20,9 @@ _WORK = 1 << 20
 """Gates to sweep over in all, though at least two sweeps are made."""
 
 
-def lower_bound(lifetimes: Lifetimes, dependencies: Dependencies, order: Array, alive: Array) -> int:
+def lower_bound(
+    lifetimes: Lifetimes, dependencies: Dependencies, order: Array, alive: Array, pause: Callable[[], None]
+) -> int:
     """Try some of the gates that run while the most qubits are alive in the given order."""
     bound = int(max(lifetimes.is_input.sum(), lifetimes.is_output.sum()))
     if bound == alive.max() or not len(order):
@@ -29,6 +33,7 @@ def lower_bound(lifetimes: Lifetimes, dependencies: Dependencies, order: Array, 
     links = np.empty((len(lifetimes.lives), 2), dtype=np.int32)
     links = links[: _first_meetings(lifetimes.gates.ops, lifetimes.gates.lists, lifetimes.is_input, links)]
     for gate in busiest[np.arange(tries) * len(busiest) // tries].tolist():
+        pause()
         bound = max(bound, _chains_through(gate, lifetimes, dependencies, links))
         if bound == alive.max():
             break

@@ -5,6 +5,8 @@ label to another's. Qubits that share a wire keep threshold trees of their own, 
 operation after one with a higher identifier.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from circuits.engine import gates as g
@@ -36,8 +38,8 @@ _INSERTABLE = {
 class Editor:
     """Operations are named by identifiers such as "2.5.1", and wires by labels. Neither is ever renumbered."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        self._source, self._start = circuit.layout, prepared(circuit)
+    def __init__(self, circuit: Circuit, pause: Callable[[], None] = lambda: None) -> None:
+        self._source, self._start = circuit.layout, prepared(circuit, pause)
         self._labelled = LabelledGates(self._start)
         self._joined: dict[int, int] = {}
         """From the label of a wire that was given up, towards the wire that took its qubits."""

@@ -8,7 +8,7 @@ when each adaptive measurement is written as two alternatives with a bit each, o
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +24,8 @@ MAX_QUBITS = 1 << 15
 MAX_LITERALS = 1 << 22
 """The parities grow with the circuit, so their total size is quadratic."""
 
+_CARRIED_TOGETHER = 4096
+
 Parity = int
 """A set of bits as a mask: bit b stands at place b + 1, and place 0 is the constant 1."""
 
@@ -32,16 +34,18 @@ _FLIPPED_BY = {g.MEASURE: g.X, g.MEASURE_X: g.Z}
 _NOT_A_PARITY = "the Pauli frame cannot be deferred past the circuit's own conditions, unless they are Paulis under parities"
 
 
-def with_deferred_frame(lifetimes: Lifetimes, scratch: list[bool]) -> Lifetimes:
+def with_deferred_frame(lifetimes: Lifetimes, scratch: list[bool], pause: Callable[[], None]) -> Lifetimes:
     """For a circuit in ICM form. `scratch` says which bits nobody reads afterwards."""
     if len(lifetimes.lives) > MAX_QUBITS:
         raise CircuitError(f"the Pauli frame can be deferred for at most {MAX_QUBITS:,} qubits")
-    frame = _Frame(scratch)
-    gates = [
-        part for gate in lifetimes.listed(lifetimes.as_written()) for part in frame.carried_through(gate)
-    ]
-    gates += [part for qubit in np.flatnonzero(lifetimes.is_output).tolist() for part in frame.applied(qubit)]
-    return Lifetimes.of(Gates.of(gates), len(lifetimes.lives), frame.clbits)
+    frame, listed, runs = _Frame(scratch), lifetimes.listed(lifetimes.as_written()), []
+    for start in range(0, len(listed), _CARRIED_TOGETHER):
+        pause()
+        gates = listed.slice(start, start + _CARRIED_TOGETHER)
+        runs.append(Gates.of(part for gate in gates for part in frame.carried_through(gate)))
+    outputs = np.flatnonzero(lifetimes.is_output).tolist()
+    runs.append(Gates.of(part for qubit in outputs for part in frame.applied(qubit)))
+    return Lifetimes.of(Gates.join(runs), len(lifetimes.lives), frame.clbits)
 
 
 class _Frame:

@@ -4,12 +4,14 @@ In ICM form a condition can only choose a basis or update the Pauli frame, and a
 thing that happens to its qubit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from circuits.engine import gates as g
+from circuits.engine.arrays import Array
 from circuits.engine.circuit import Circuit
 from circuits.engine.conditions import Condition
 from circuits.engine.errors import CircuitError
@@ -21,6 +23,9 @@ from circuits.engine.icm.lifetimes import Lifetimes, check_size
 from circuits.engine.icm.lowering import without_angles, without_barriers
 from circuits.engine.multi_controlled import MULTI_CONTROLLED, borrowable_qubits
 from circuits.engine.records import NONE
+from circuits.engine.wires import extent, moved
+
+_REPLACED_TOGETHER = 512
 
 _CONJUGATED = {
     g.CX: (g.H, g.CZ),
@@ -32,18 +37,31 @@ _CONJUGATED = {
 """Each kind as another, between two gates on its last qubit that need no condition."""
 
 
-def prepared(circuit: Circuit) -> Lifetimes:
+def prepared(circuit: Circuit, pause: Callable[[], None]) -> Lifetimes:
     """Wires and bits that it needs for itself follow the circuit's."""
     check_size(max(circuit.counts.operations, circuit.counts.lowered))
     gates, wires = _lowered(without_barriers(all_gates(circuit.root)), circuit.layout.qubits)
+    pause()
     selection = _Selection(wires, circuit.layout.clbits)
     conditioned = (gates.ops["condition"] != NONE) & ~PAULIS[gates.ops["kind"]]
     if conditioned.any():
-        gates = gates.spliced(
-            conditioned, [Gates.of(selection.of(gate)) for gate in gates.select(conditioned)]
-        )
+        gates = _replaced(gates, conditioned, lambda gate: Gates.of(selection.of(gate)), pause)
         wires += 1
-    return _with_final_measurements(gates, wires, selection.clbits)
+    return _with_final_measurements(gates, wires, selection.clbits, pause)
+
+
+def _replaced(
+    gates: Gates, mask: Array, replacement: Callable[[Gate], Gates], pause: Callable[[], None]
+) -> Gates:
+    """Each gate under the mask is replaced in Python, so they are taken a stretch at a time."""
+    edges = [0, *np.flatnonzero(mask)[_REPLACED_TOGETHER::_REPLACED_TOGETHER].tolist(), len(gates)]
+    wires, runs = [np.arange(size, dtype=np.int32) for size in extent(gates)], []
+    for start, stop in pairwise(edges):
+        pause()
+        # Moving gives the stretch lists of its own.
+        run, chosen = moved(gates.slice(start, stop), *wires), mask[start:stop]
+        runs.append(run.spliced(chosen, [replacement(gate) for gate in run.select(chosen)]))
+    return Gates.join(runs)
 
 
 def _lowered(gates: Gates, wires: int) -> tuple[Gates, int]:
@@ -56,7 +74,7 @@ def _lowered(gates: Gates, wires: int) -> tuple[Gates, int]:
     return without_angles(Gates.join([opening, gates, closing]), np.append(borrowable, wires)), wires + 1
 
 
-def _with_final_measurements(gates: Gates, wires: int, clbits: int) -> Lifetimes:
+def _with_final_measurements(gates: Gates, wires: int, clbits: int, pause: Callable[[], None]) -> Lifetimes:
     """A qubit that is used after its measurement is replaced by a new one, in the state that was found."""
     lifetimes = Lifetimes.of(gates, wires, clbits)
     ops = lifetimes.gates.ops
@@ -66,7 +84,7 @@ def _with_final_measurements(gates: Gates, wires: int, clbits: int) -> Lifetimes
         return lifetimes
     mask = g.IS_MEASURE[gates.ops["kind"]]
     mask[mask.copy()] = used_again
-    return Lifetimes.of(gates.spliced(mask, [_renewed(gate) for gate in gates.select(mask)]), wires, clbits)
+    return Lifetimes.of(_replaced(gates, mask, _renewed, pause), wires, clbits)
 
 
 def _renewed(gate: Gate) -> Gates:

@@ -4,7 +4,7 @@ Going backwards through the circuit, each gate passes the set of ends that it re
 waits for. The sets are worked out 64 ends at a time, so that a gate needs one word.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,10 +16,13 @@ from circuits.engine.records import NONE
 _DONE = 1 << 30
 
 
-def reach_bits(dependencies: Dependencies, firsts: Array, lasts: Array) -> Array:
+def reach_bits(
+    dependencies: Dependencies, firsts: Array, lasts: Array, pause: Callable[[], None] = lambda: None
+) -> Array:
     """Bit e % 64 of [e // 64, s] says whether gate lasts[e] is gate firsts[s], or has to wait for it."""
     reach = np.empty((-(-len(lasts) // 64), len(firsts)), dtype=np.uint64)
     for stripe in range(len(reach)):
+        pause()
         ends, words = lasts[64 * stripe : 64 * stripe + 64], np.zeros(len(dependencies.starts) - 1, np.uint64)
         np.bitwise_or.at(words, ends, np.uint64(1) << np.arange(len(ends), dtype=np.uint64))
         _spread(*dependencies, words)
@@ -27,12 +30,14 @@ def reach_bits(dependencies: Dependencies, firsts: Array, lasts: Array) -> Array
     return reach
 
 
-def cheapest_first(dependencies: Dependencies, firsts: Array, lasts: Array, tries: int) -> Iterator[Array]:
+def cheapest_first(
+    dependencies: Dependencies, firsts: Array, lasts: Array, tries: int, pause: Callable[[], None]
+) -> Iterator[Array]:
     """Orders of the ends `lasts`, in which each needs the fewest of `firsts` that none before it needed.
 
     The very first choice matters most and is the least informed, so further tries begin at other ends.
     """
-    reach = reach_bits(dependencies, firsts, lasts)
+    reach = reach_bits(dependencies, firsts, lasts, pause)
     others = min(tries - 1, len(lasts))
     for opening in [NONE, *(turn * len(lasts) // others for turn in range(others))]:
         missing, chosen = np.zeros(64 * len(reach), dtype=np.int32), np.empty(len(lasts), dtype=np.int32)

@@ -49,7 +49,9 @@ class Recycling:
 def recycle(lifetimes: Lifetimes, pause: Callable[[], None] = lambda: None) -> Recycling:
     """`pause` is called between the long stages."""
     order, bound = _best_order(lifetimes, pause)
+    pause()
     gates = lifetimes.listed(order, lifetimes.needs_wire)
+    pause()
     inputs = np.flatnonzero(lifetimes.is_input)
     wire_of = np.full(len(lifetimes.lives), NONE, dtype=np.int32)
     wire_of[inputs] = np.arange(len(inputs))
@@ -59,20 +61,22 @@ def recycle(lifetimes: Lifetimes, pause: Callable[[], None] = lambda: None) -> R
 
 def _best_order(lifetimes: Lifetimes, pause: Callable[[], None]) -> tuple[Array, int]:
     """The first order that needs the fewest wires, and the lower bound."""
+    pause()
     dependencies = Dependencies.of(lifetimes)
     best, wires, bound = lifetimes.as_written(), len(lifetimes.lives) + 1, 0
-    for order in _orders(lifetimes, dependencies):
+    for order in _orders(lifetimes, dependencies, pause):
         pause()
         alive = lifetimes.alive(order)
         if alive.max() < wires:
             best, wires = order, alive.max()
-            bound = max(bound, lower_bound(lifetimes, dependencies, order, alive))
+            bound = max(bound, lower_bound(lifetimes, dependencies, order, alive, pause))
+        pause()
         if wires == bound and len(order) > _SMALL:
             break
     return best, bound
 
 
-def _orders(lifetimes: Lifetimes, dependencies: Dependencies) -> Iterator[Array]:
+def _orders(lifetimes: Lifetimes, dependencies: Dependencies, pause: Callable[[], None]) -> Iterator[Array]:
     yield lifetimes.as_written()
     lives, ops = lifetimes.lives, lifetimes.gates.ops
     firsts = lives["first"][lifetimes.has_gates & ~lifetimes.is_input]
@@ -84,7 +88,7 @@ def _orders(lifetimes: Lifetimes, dependencies: Dependencies) -> Iterator[Array]
     bits = max(len(firsts), len(lasts)) * len(lasts)
     if bits <= MATRIX_BITS and len(ops) * len(lasts) <= MATRIX_WORK:
         tries = min(1 + _RETRY_WORK // (bits + 32 * len(ops) + 1), _MAX_TRIES)
-        yield from map(dependencies.schedule, cheapest_first(dependencies, firsts, lasts, tries))
+        yield from map(dependencies.schedule, cheapest_first(dependencies, firsts, lasts, tries, pause))
 
 
 @kernel

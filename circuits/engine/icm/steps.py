@@ -51,16 +51,18 @@ def to_icm(
     insert_s: Sequence[str],
 ) -> Result:
     source = Circuit(Layout.from_json(layout), root)
-    editor = Editor(source)
+    editor = Editor(source, context.report)
     context.report(progress=0.1)
     editor.rewrite_all()
     for identifier in insert_s:
         editor.rewrite(editor.insert_after(identifier, "s"))
     context.report(progress=0.3)
     lifetimes = editor.lifetimes()
+    context.report()
     if defer_frame:
         scratch = [register.scratch for register in source.layout.cregs for _ in range(register.size)]
-        lifetimes = with_deferred_frame(lifetimes, scratch + [True] * (lifetimes.clbits - len(scratch)))
+        scratch += [True] * (lifetimes.clbits - len(scratch))
+        lifetimes = with_deferred_frame(lifetimes, scratch, context.report)
     report = _icm_counts(source, lifetimes)
     if recycle:
         found = recycling.recycle(lifetimes, context.report)
@@ -71,6 +73,7 @@ def to_icm(
         gates = lifetimes.listed(order)
     context.report(progress=0.6)
     report["plot"] = lifetime_bars(lifetimes, order, wire_of)
+    context.report()
     return _result(editor.placed(gates, wire_of, lifetimes.clbits, context.keep), report)
 
 
@@ -105,6 +108,7 @@ def recycle_wires(
     old = Layout.from_json(layout)
     gates = with_ancillas(all_gates(root), old, ancillas, use_notes)
     gates = without_barriers(gates) if drop_barriers else gates
+    context.report(progress=0.1)
     lifetimes = Lifetimes.of(gates, old.qubits, old.clbits, from_zero)
     if not keep_measured:
         lifetimes = lifetimes.without_finished_outputs()

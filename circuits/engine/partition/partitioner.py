@@ -148,6 +148,7 @@ def cut_windows(
     for at, gates in enumerate(read_windows(root, spans, reuse=True)):
         costs = costs_of(gates)
         for prefix in list(alive):
+            context.report()
             try:
                 done = cut(gates, costs, alive[prefix], root.qubits, root.clbits, spans[at][0])
             except MisfitError as error:

@@ -9,6 +9,7 @@ from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.conditions import Condition
 from circuits.engine.errors import CircuitError
 from circuits.engine.gate import Gate
+from circuits.engine.icm.editor import Editor
 from tests.branches import fidelities, right_on_every_branch, same_mixtures
 from tests.oracle import gates_of
 from tests.rewired import icm, qasm
@@ -157,6 +158,14 @@ def test_larger_gates_under_a_condition_run_only_if_it_holds(name, value):
         Layout.plain(len(gate.qubits), 1), [replace(gate, condition=Condition.equals([0], value))]
     )
     assert right_on_every_branch(original, icm(original)[0], samples=4)
+
+
+def test_gates_that_are_prepared_in_python_are_taken_in_stretches_with_pauses(monkeypatch):
+    circuit, pauses = qasm("qreg q[2]; creg c[1];" + "measure q[1] -> c[0]; if(c==1) h q[0];" * 8), []
+    at_once = icm(circuit)[0].root.key
+    monkeypatch.setattr("circuits.engine.icm.preparing._REPLACED_TOGETHER", 1)
+    Editor(circuit, lambda: pauses.append(None))
+    assert len(pauses) > 8 and icm(circuit)[0].root.key == at_once
 
 
 def test_icm_form_is_left_as_it_is():
