@@ -35,6 +35,10 @@ BEGIN
     RETURN (angle.num * den + (sign(angle.radians) * round(scaled))::numeric * angle.den, angle.den * den, 0::float8);
 END $$;
 
+-- A large float would swallow the digits of what is added to it, so whole periods of 4 pi go first.
+CREATE FUNCTION gate_reduced(radians float8) RETURNS float8 LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN abs(radians) <= 1024 * pi() THEN radians ELSE 2 * atan2(sin(radians / 2), cos(radians / 2)) END;
+
 CREATE FUNCTION gate_value(formula gate_sum, slots gate_angle[]) RETURNS gate_angle LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     total gate_angle := formula.constant;
@@ -51,10 +55,10 @@ BEGIN
         total.num := total.num * term.den * formula.dens[i] + term.num * formula.nums[i] * total.den;
         total.den := total.den * term.den * formula.dens[i];
         IF term.radians <> 0 THEN
-            radians := radians + term.radians * (formula.nums[i]::float8 / formula.dens[i]::float8);
+            radians := radians + gate_reduced(term.radians / formula.dens[i]::float8) * formula.nums[i]::float8;
         END IF;
     END LOOP;
-    total.radians := radians + total.radians;
+    total.radians := radians + gate_reduced(total.radians);
     IF total.radians <> 0 THEN
         total := gate_snapped(total);
     END IF;

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from circuits.engine import gates as g
 from circuits.engine.circuit import Circuit, Layout
+from circuits.engine.gate import Gate
 from circuits.engine.rewrite.forms import Form
 from circuits.engine.rewrite.library import builtin_rules
 from circuits.engine.rewrite.rule import Rule
@@ -83,6 +84,20 @@ EXAMPLES = {
                     "p(pi/2^200) q[1]; p(-pi/2^201) q[1];"),
     "nested pairs": ("h q[0]; cx q[0],q[1]; s q[1]; sdg q[1]; cx q[0],q[1]; h q[0]; x q[3];", "x q[3];"),
 }  # fmt: skip
+
+# Adding these floats as they are would lose the smaller ones, or overflow.
+LARGE_ANGLES = (
+    "rz(1e17) q[0]; rz(1) q[0]; rx(1e308) q[1]; rx(1e308) q[1]; p(-1e12) q[2]; rz(0.3) q[2];"
+    "rz(1e17) q[3]; rz(-1e17) q[3];"
+)
+
+
+def with_an_ancilla():
+    """Qubit 1 is alive from operation 2 to 5. Barriers stand at 1, 3 and 6."""
+    fence, cx = Gate(g.BARRIER, (1, 0)), Gate(g.CX, (1, 0))
+    opening, closing = Gate(g.INIT_ZERO, (1,)), Gate(g.RELEASE_ZERO, (1,))
+    return Circuit.of(Layout.plain(2), [Gate(g.H, (0,)), fence, opening, fence, cx, closing, fence])
+
 
 # LADDER's gates, with a path from the first to the second that runs through other gates, and without one.
 RUN_THROUGH = "cx q[0],q[1]; cz q[0],q[3]; cz q[3],q[2]; cx q[1],q[2];"

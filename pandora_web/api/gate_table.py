@@ -8,6 +8,7 @@ from circuits.engine.rewrite.finding import Found
 from circuits.engine.rewrite.rule import Rule
 from circuits.engine.scratch import Scratch
 from circuits.engine.steps import LocalRunner
+from circuits.jobs.kinds.find import Find
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.rewriting import RuleLike, request_for
 from pandora_web.commands.session import Session, is_file
@@ -71,7 +72,7 @@ class GateTable:
         return self._table.sample(kind, self._random)
 
     def insert(self, gates: str, before: int | Sequence[int] = ()) -> list[int]:
-        return self._table.insert(gates, [before] if isinstance(before, int) else before)
+        return self._table.insert(gates, list(before) if isinstance(before, Iterable) else [before])
 
     def delete(self, gate: int) -> None:
         self._table.delete(gate)
@@ -89,15 +90,16 @@ class GateTable:
     def find(self, pattern: str | Rule, limit: int = 100) -> Found:
         from circuits.store.rules import sought
 
-        return self._table.find(
-            sought(self._user.pk, pattern) if isinstance(pattern, str) else pattern, limit
-        )
+        wanted = sought(self._user.pk, pattern) if isinstance(pattern, str) else pattern
+        return self._table.find(wanted, Find(limit=limit).limit)
 
     def rewrite(self, rules: RuleLike | Iterable[RuleLike], **options: Any) -> int:
         """Run rules in place, with `workers`, `share`, `seconds`, `order`, `passes` and `seed`. Count the rewrites."""
         from circuits.jobs.table_rewriting import run_workers, state_of
         from circuits.store.gate_table.census import counts_of, rewrites_in
 
+        if unknown := options.keys() - {"workers", "share", "seconds", "order", "passes", "seed"}:
+            raise TypeError(f"rewrite() on a gate table has no option {min(unknown)!r}")
         request = request_for(rules, **options).for_owner(self._user.pk)
         schedule, before = request.schedule().fitted(request.rules()), rewrites_in(self.id).total()
         state = state_of(self.id, counts_of(self.id))
@@ -111,11 +113,13 @@ class GateTable:
         """Run a query in which `gate` is this table."""
         from django.db import transaction
 
-        from circuits.store.gate_table.schema import query
+        from circuits.store.gate_table.census import check_not_lost
+        from circuits.store.gate_table.schema import execute
 
+        check_not_lost(self.id)
         with transaction.atomic():
-            query(self.id, "SELECT gate_use(%s)", [self.id])
-            return query(self.id, text, params)
+            execute("SELECT gate_use(%s)", [self.id])
+            return execute(text, params)
 
     def circuit(self) -> Circuit:
         from circuits.store.gate_table.checkpoint import check_links, read_table

@@ -46,12 +46,12 @@ def saved_rules(session: Session) -> "dict[str, Rule]":
 
 def _resolved(session: Session, wanted: list[str]) -> "tuple[list[str], dict[str, Rule]]":
     """The names of the rules, and those that are not built in."""
-    from circuits.engine.rewrite.library import is_builtin, read_rule_file, rules_named
+    from circuits.engine.rewrite.library import by_name, is_builtin, read_rule_file, rules_named
 
     names, own = list[str](), dict[str, "Rule"]()
     for each in wanted:
         in_file = read_rule_file(Path(each)) if is_file(each) and not is_builtin(each) else []
-        own |= {rule.name: rule for rule in in_file}
+        own = by_name([*own.values(), *in_file])
         names += [rule.name for rule in in_file] or [each]
     if not all(name in own or is_builtin(name) for name in names):
         own = saved_rules(session) | own

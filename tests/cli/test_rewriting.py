@@ -11,12 +11,16 @@ FLIPPED = f"{HEADER}qreg q[3];" + "h q[0]; h q[1]; cx q[0],q[1]; h q[0]; h q[1];
 TO_Y = '[to-y]\npattern = "x a; z a;"\nreplacement = "y a;"\n'
 
 AGENT = """
+import numpy, pytest
 import pandora_web as pandora
 with pandora.GateTable("rewritten", seed=1) as table:
     assert table.apply("reverse-cnot", table.sample("cx").id) and table.find("reverse-cnot").count == 1
     assert table.rewrite(["reverse-cnot", "to-y"], workers=2) == 3
     table.delete(table.replace(table.insert("t q[2];")[0], "s q[2]; z q[2];")[0])
     assert table.sql("SELECT count(*) FROM gate WHERE kind = %s", ["y"]) == [(2,)]
+    table.delete(table.insert("t q[2];", before=numpy.int64(table.sample("y").id))[0])
+    pytest.raises(TypeError, table.rewrite, "merge-rz", at=0)
+    assert "misspelt" in str(pytest.raises(Exception, table.sql, "SELECT FROM misspelt").value)
     print(table.circuit().gates, table.stats()["gates"], table.checkpoint())
 """
 
@@ -60,3 +64,5 @@ def test_the_python_api():
     assert pandora.find(circuit, to_y).matches == [[5, 6], [12, 13]]
     with pytest.raises(pandora.CircuitError, match="not equal"):
         pandora.rule("wrong", "x a; z a;", "x a;")
+    with pytest.raises(pandora.CircuitError, match="two different rules are named to-y"):
+        pandora.rewrite(circuit, [to_y, pandora.rule("to-y", "z a; x a;", "y a;")])

@@ -9,6 +9,16 @@ from circuits.engine.angles import snap
 from circuits.engine.arrays import Array, Record, signed
 from circuits.engine.jit import inline, kernel
 
+LARGEST_RADIANS = 1024 * math.pi
+
+
+@inline
+def _reduced(radians: float) -> float:
+    """A large float would swallow the digits of what is added to it, so whole periods of 4 pi go first."""
+    if abs(radians) <= LARGEST_RADIANS:
+        return radians
+    return 2 * math.atan2(math.sin(radians / 2), math.cos(radians / 2))
+
 
 @inline
 def copy_angle(target: Record, source: Record) -> None:
@@ -25,7 +35,7 @@ def work_out(angle: Record, terms: Array, values: Array, answers: Array, state: 
     for at in range(angle.terms, angle.terms + angle.size):
         term = terms[at]
         value = values[term.value]
-        angle.rad += value.rad * (term.num / term.den)
+        angle.rad += _reduced(value.rad / term.den) * term.num
         if not add_to(angle, value.num, value.den, term.num, term.den, answers, state):
             return False
     num, den = snap(angle.rad)

@@ -4,6 +4,7 @@ A match is known by its first gate: where several start at one gate, one is repo
 from 0, as `Circuit.runs` numbers them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from circuits.engine.blocks import Block
@@ -50,17 +51,20 @@ def find_from(
     circuit: Circuit, pattern: str | Rule, start: int = 0, limit: int = 100, span: int = REACH
 ) -> Found:
     """The matches that start among `span` gates from `start` on. It reads at most `span` + REACH gates."""
-    return _search(circuit.root, cases_to_find(pattern), start, start + span, limit)
+    return _search(circuit.root, cases_to_find(pattern), start, start + span, limit, lambda: None)
 
 
-def _search(root: Block, cases: list[Case], start: int, stop: int, limit: int) -> Found:
+def _search(
+    root: Block, cases: list[Case], start: int, stop: int, limit: int, pause: Callable[[], None]
+) -> Found:
     if start < 0 or limit < 1:
         raise CircuitError("a search starts at gate 0 or later, and lists at least one match")
     size = root.counts.operations
     if start >= size:
         return Found(0, [], None)
     gates = Gates.join(list(flatten(root, start, stop + REACH)))
-    count, listed = Rewriter(gates, root.qubits, root.clbits, [cases]).matches(min(stop, size) - start, limit)
+    rewriter = Rewriter(gates, root.qubits, root.clbits, [cases])
+    count, listed = rewriter.matches(min(stop, size) - start, limit, pause)
     matches = [[start + gate for gate in match] for match in listed]
     resume = matches[-1][0] + 1 if count > len(matches) else stop if stop < size else None
     return Found(count, matches, resume)
@@ -94,6 +98,6 @@ def find_in_range(
     count, matches = 0, list[list[int]]()
     for at in range(start, stop, 2 * REACH):
         context.report(progress=(at - start) / (stop - start))
-        found = _search(root, cases, at, min(at + 2 * REACH, stop), limit)
+        found = _search(root, cases, at, min(at + 2 * REACH, stop), limit, context.report)
         count, matches = count + found.count, (matches + found.matches)[:limit]
     return Result(data={"count": count, "matches": matches})

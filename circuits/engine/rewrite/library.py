@@ -82,6 +82,14 @@ def is_builtin(name: str) -> bool:
     return name in builtin_rules() or name in GROUPS
 
 
+def by_name(rules: Iterable[Rule]) -> dict[str, Rule]:
+    named: dict[str, Rule] = {}
+    for rule in rules:
+        if named.setdefault(rule.name, rule).texts != rule.texts:
+            raise CircuitError(f"two different rules are named {rule.name}")
+    return named
+
+
 def rules_named(names: Iterable[str], own: Mapping[str, Rule] | None = None) -> list[Rule]:
     """Built-in rules, groups of them, and a person's `own`, each once."""
     known = {**builtin_rules(), **(own or {})}

@@ -30,7 +30,8 @@ def match(graph: Graph, program: Program, plan: Record, anchor: int, lowest: int
             if verdict == NEEDS_ANSWER:
                 return verdict
             if verdict == DONE and (
-                plan.convex or not is_run_through(graph.nodes, graph.ports, graph.trail, program.wires, plan)
+                plan.convex
+                or not is_run_through(graph.nodes, graph.ports, graph.trail, graph.state, program.wires, plan)
             ):
                 return DONE
     return NO_MATCH
@@ -40,6 +41,7 @@ def match(graph: Graph, program: Program, plan: Record, anchor: int, lowest: int
 def _stand_on(graph: Graph, visit: Record, index: int) -> bool:
     node = graph.nodes[index]
     visit.node, visit.order = index, 0
+    graph.state[0].effort -= visit.order_count >> 2
     return node.family == visit.family and node.width == visit.width and node.born < graph.state[0].horizon
 
 

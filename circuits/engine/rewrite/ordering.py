@@ -25,7 +25,9 @@ def keys_around(nodes: Array, ports: Array, wires: Array, plan: Record) -> tuple
 
 
 @kernel
-def _followers(nodes: Array, ports: Array, trail: Array, wires: Array, plan: Record, bound: int) -> int:
+def _followers(
+    nodes: Array, ports: Array, trail: Array, state: Array, wires: Array, plan: Record, bound: int
+) -> int:
     """Mark what follows a match, up to a key. It ends up in trail[result:], in an order in which it can run.
 
     The front of `trail` is the stack of the depth-first search.
@@ -48,15 +50,18 @@ def _followers(nodes: Array, ports: Array, trail: Array, wires: Array, plan: Rec
             else:
                 port = ports[node.ports + node.cursor - 1].next
                 node.cursor += 1
+    state[0].effort -= len(trail) - finished >> 2
     return finished
 
 
 @kernel
-def is_run_through(nodes: Array, ports: Array, trail: Array, wires: Array, plan: Record) -> bool:
+def is_run_through(
+    nodes: Array, ports: Array, trail: Array, state: Array, wires: Array, plan: Record
+) -> bool:
     low, high = keys_around(nodes, ports, wires, plan)
     if low < high:
         return False
-    first, reached = _followers(nodes, ports, trail, wires, plan, low), False
+    first, reached = _followers(nodes, ports, trail, state, wires, plan, low), False
     for at in range(plan.wires, plan.wires + plan.width):
         if wires[at].prev != NONE and nodes[ports[wires[at].prev].node].cursor != 0:
             reached = True
@@ -66,9 +71,11 @@ def is_run_through(nodes: Array, ports: Array, trail: Array, wires: Array, plan:
 
 
 @kernel
-def make_room(nodes: Array, ports: Array, trail: Array, wires: Array, plan: Record, low: int) -> None:
+def make_room(
+    nodes: Array, ports: Array, trail: Array, state: Array, wires: Array, plan: Record, low: int
+) -> None:
     """Move what follows a match into the upper half of the gap above `low`, unless it is later already."""
-    first = _followers(nodes, ports, trail, wires, plan, low + GAP)
+    first = _followers(nodes, ports, trail, state, wires, plan, low + GAP)
     step = GAP // 2 // (len(trail) - first + 1)
     for at in range(first, len(trail)):
         node = nodes[trail[at]]

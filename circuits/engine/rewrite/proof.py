@@ -19,6 +19,8 @@ from circuits.engine.rewrite.fragments import Statement
 from circuits.engine.rewrite.tables import NAMED_PHASES
 
 MAX_ORDER_BITS = 256
+MAX_RADIANS = 10_000
+"""A much larger float lies far from its decimal, for which alone the proof would hold."""
 _LARGEST_PRIME_FACTOR = 10_000
 
 # The e^(ix) of a rational x is transcendental, so one radian behaves as a variable does.
@@ -61,6 +63,8 @@ def phase_between(
 
 def _symbolic(gate: Statement) -> Statement:
     """Radians become a variable, with the decimal value that a person wrote: 0.1 + 0.2 is 0.3."""
+    if any(abs(form.constant.radians) > MAX_RADIANS for form in gate.angles):
+        raise CircuitError(f"a rule can hold angles of up to {MAX_RADIANS:,} radians, and any multiple of pi")
     angles = (
         Form.of(
             Angle(form.constant.half_turns),

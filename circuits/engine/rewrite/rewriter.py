@@ -1,6 +1,6 @@
 """Gates loaded into linked nodes, to be rewritten in place and read back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -83,8 +83,13 @@ class Rewriter:
             before = self.rewrites
             self._run(running.WANDER, min(_EFFORT, 16 * self.size), _NOTHING)
             yield
-            if self.rewrites == before and not self._has_match():
-                return
+            if self.rewrites == before:
+                for _ in self._scan(running.COUNT, effort=1024):
+                    if self._state.found:
+                        break
+                    yield
+                if not self._state.found:
+                    return
 
     def apply_at(self, gate: int) -> bool:
         """Rewrite one match that includes the given gate, of those loaded, and say whether there was one."""
@@ -94,11 +99,11 @@ class Rewriter:
             pass
         return self.rewrites != before
 
-    def matches(self, stop: int, limit: int) -> tuple[int, list[list[int]]]:
+    def matches(self, stop: int, limit: int, pause: Callable[[], None]) -> tuple[int, list[list[int]]]:
         """At how many of the gates before `stop` a match starts, and the gates of the first few matches."""
         found = np.full((min(limit, stop), self._program.plans["size"].max(initial=0)), NONE, dtype=np.int32)
         for _ in self._scan(running.LIST, found, stop):
-            pass
+            pause()
         rows = found[: self._state.found].tolist()
         return int(self._state.found), [sorted(set(row) - {NONE}) for row in rows]
 
@@ -115,10 +120,6 @@ class Rewriter:
         angles = AngleTable(copy_records(graph.rows[: state.rows]), tuple(self._big.fractions))
         phase = loaded.phase + Angle(self._big.fraction(num, den), radians)
         return replace(loaded, ops=ops, angles=angles, lists=lists[:used].copy(), phase=phase)
-
-    def _has_match(self) -> bool:
-        paused_with_one = any(self._state.found for _ in self._scan(running.COUNT, effort=1024))
-        return paused_with_one or bool(self._state.found)
 
     def _scan(
         self, mode: int, found: Array = _NOTHING, stop: int | None = None, effort: int = _EFFORT

@@ -23,9 +23,11 @@ LIST = 4
 
 @kernel
 def run(graph: Graph, program: Program, mode: int, effort: int, found: Array) -> int:
-    """Work for so many nodes at most. Whatever it comes back with, calling it again goes on from there."""
+    """Work until the effort is spent. Whatever it comes back with, calling it again goes on from there."""
     state = graph.state[0]
-    for _ in range(effort):
+    state.effort = effort
+    while state.effort > 0:
+        state.effort -= 1
         index, first, last = _choose(graph, program, mode)
         if index == NONE:
             return DONE

@@ -87,7 +87,7 @@ def _new_keys(graph: Graph, program: Program, plan: Record) -> tuple[int, int]:
     """The key below the replacement's, and their spacing. It stays near the gate at the pattern's hub."""
     low, high = keys_around(graph.nodes, graph.ports, program.wires, plan)
     if high - low <= plan.part_count:
-        make_room(graph.nodes, graph.ports, graph.trail, program.wires, plan, low)
+        make_room(graph.nodes, graph.ports, graph.trail, graph.state, program.wires, plan, low)
         high = low + GAP // 2
     middle = min(max(graph.nodes[program.visits[plan.hub].node].key, low), high)
     low, high = max(low, middle - GAP // 2), min(high, middle + GAP // 2)

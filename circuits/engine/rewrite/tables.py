@@ -50,6 +50,7 @@ STATE = record_type(
     ("this_pass", "i8"),
     ("horizon", "i8"),  # Nodes born in this pass or later do not match.
     ("found", "i8"),
+    ("effort", "i8"),  # What is left until the next pause. Trying a node takes 1, and long searches more.
     ("question", "i8"),  # The entry of `answers` that a kernel needs filled in.
     ("random", "u8"),
 )

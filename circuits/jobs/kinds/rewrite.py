@@ -48,9 +48,10 @@ class Rewrite(JobKind):
         return replace(self, definitions=(*self.definitions, *(json.dumps(rule.as_json()) for rule in rules)))
 
     def defined(self) -> "dict[str, Rule]":
+        from circuits.engine.rewrite.library import by_name
         from circuits.engine.rewrite.rule import Rule
 
-        return {rule.name: rule for rule in map(Rule.from_json, map(json.loads, self.definitions))}
+        return by_name(map(Rule.from_json, map(json.loads, self.definitions)))
 
     def for_owner(self, owner_id: int) -> Self:
         from circuits.engine.rewrite.library import rules_named

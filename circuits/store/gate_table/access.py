@@ -3,7 +3,7 @@
 import io
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,11 +17,11 @@ from circuits.engine.formats.reading import read_circuit
 from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
 from circuits.engine.rewrite.finding import Found, cases_to_find
-from circuits.engine.rewrite.positioned import inserted_before
+from circuits.engine.rewrite.positioned import inserted_on
 from circuits.engine.rewrite.rule import Rule
 from circuits.engine.rewrite.tables import LAST_KEY
 from circuits.store.gate_table import workers
-from circuits.store.gate_table.census import counts_of, next_id, rewrites_in, scan
+from circuits.store.gate_table.census import check_not_lost, counts_of, next_id, rewrites_in, scan
 from circuits.store.gate_table.plans import edit_json, table_plans, wires_of
 from circuits.store.gate_table.schema import ENDS, NO_HORIZON, angles_in, ids_text, out_id, query
 from circuits.store.models import TableRow
@@ -64,6 +64,7 @@ class Row:
 
 class Table:
     def __init__(self, row: TableRow) -> None:
+        check_not_lost(row.pk)
         self.id: int = row.pk
         self._layout = Layout.from_json(row.layout)
 
@@ -125,6 +126,7 @@ class Table:
         targets = [
             next((row.id for row in following if wire in row.wires), self._out(wire)) for wire in wires
         ]
+        self._check_alive(new, dict(zip(wires, targets, strict=True)))
         return self._edit(targets, wires, False, new, run.phase)
 
     def replace(self, gate: int, gates: str) -> list[int]:
@@ -132,8 +134,14 @@ class Table:
         old, run = self.get(gate), self._read(gates)
         if old.kind in ENDS:
             raise CircuitError(f"gate {gate} is an end of its wire, and stays")
+        if g.OPENS_OR_CLOSES[g.BY_NAME[old.kind].code]:
+            raise CircuitError(
+                "an initialisation or a release cannot be edited: the gates on its qubit depend on it"
+            )
         if not {wire for each in run for wire in wires_of(each)} <= set(old.wires):
             raise CircuitError(f"the new gates use a wire that gate {gate} is not on")
+        if old.kind == "barrier":
+            self._check_alive(list(run), dict.fromkeys(old.wires, gate))
         return self._edit([gate] * len(old.wires), old.wires, True, list(run), run.phase)
 
     def delete(self, gate: int) -> None:
@@ -144,8 +152,8 @@ class Table:
         row = self.get(gate)
         qubits = [wire for wire in row.wires if wire >= 0 and row.kind != "in"]
         for case in rule.with_angles([]).cases:
-            if new := inserted_before(row.kind, qubits, case):
-                wires = qubits[: len(case.wires)]
+            wires = qubits[: len(case.wires)]
+            if (new := inserted_on(qubits, case)) and all(self._is_alive(wire, gate) for wire in wires):
                 return self._edit([gate] * len(wires), wires, False, new, case.phase.constant, rule.name)
             for plan in table_plans(rule.name, case):
                 if row.kind in plan.kinds:
@@ -173,6 +181,30 @@ class Table:
         text = f"SELECT found.* FROM unnest(%s::bigint[]) wanted, LATERAL ({_SELECT} WHERE id = wanted OFFSET 0) found"
         possible = [int(gate) for gate in ids if abs(gate) < NO_HORIZON]
         return [Row.of(row) for row in query(self.id, text, [ids_text(possible)])]
+
+    def _check_alive(self, gates: Sequence[Gate], following: Mapping[int, int]) -> None:
+        for qubit in sorted({qubit for gate in gates if gate.kind != g.BARRIER for qubit in gate.wires}):
+            if not self._is_alive(qubit, following[qubit]):
+                raise CircuitError(f"q[{qubit}] is not initialised there")
+
+    def _is_alive(self, qubit: int, gate: int) -> bool:
+        """Whether gates can go on the qubit just before this one. No edit or rule changes the answer."""
+        row = self.get(gate)
+        for direction, role in (("prev", g.Role.RELEASE), ("next", g.Role.INITIALISE)):
+            found = row if direction == "next" else self._beside(row, qubit, direction)
+            while found.kind == "barrier":
+                found = self._beside(found, qubit, direction)
+            if found.kind not in ENDS:
+                return g.BY_NAME[found.kind].role is not role
+        return True
+
+    def _beside(self, row: Row, wire: int, direction: str) -> Row:
+        """As it is now: another connection may have replaced the neighbour that the row names."""
+        text = f"""{_SELECT} WHERE id = (
+            SELECT {direction}[array_position(wires, %s::integer)] FROM {{schema}}.gate WHERE id = %s)"""
+        for fields in query(self.id, text, [wire, row.id]):
+            return Row.of(fields)
+        raise NoSuchGate(row.id)
 
     def _out(self, wire: int) -> int:
         return out_id(wire if wire >= 0 else self._layout.qubits + ~wire)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from circuits.engine import gates as g
 from circuits.engine.angles import Angle
 from circuits.engine.counts import Counts, count
+from circuits.engine.errors import CircuitError
 from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
 from circuits.engine.rewrite.rule import Rule
@@ -65,6 +66,18 @@ def rewrites_in(table: int) -> Counter[str]:
         table, "SELECT rule, sum(rewrites)::bigint FROM {schema}.tally WHERE rule <> '' GROUP BY rule"
     )
     return Counter(dict(rows))
+
+
+def is_lost(table: int) -> bool:
+    """A crash of the server empties a table that writes no log, and with it the row of its first global phase."""
+    return not query(table, "SELECT 1 FROM {schema}.tally LIMIT 1")
+
+
+def check_not_lost(table: int) -> None:
+    if is_lost(table):
+        raise CircuitError(
+            f"gate table {table} was lost when the database server crashed: pandora table close removes it"
+        )
 
 
 def next_id(table: int) -> int:

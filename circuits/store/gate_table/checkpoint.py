@@ -18,6 +18,7 @@ from circuits.engine.errors import CircuitError
 from circuits.engine.gate_array import Gates
 from circuits.engine.records import NONE, gate_records
 from circuits.engine.wires import extent
+from circuits.store.gate_table.census import check_not_lost
 from circuits.store.gate_table.schema import angles_in, query, schema_of
 from circuits.store.models import TableRow
 
@@ -47,6 +48,7 @@ _FIXED = np.dtype([(name, ">i4") for name in ("kind", "a", "b", "c", "wide", "se
 
 
 def read_table(row: TableRow, keep: Keep, heartbeat: Callable[[], None] = lambda: None) -> Circuit:
+    check_not_lost(row.pk)
     layout = Layout.from_json(row.layout)
     return Circuit(layout, assemble(_runs(row.pk, layout, heartbeat), layout.qubits, layout.clbits, keep))
 
@@ -55,8 +57,6 @@ def _runs(table: int, layout: Layout, heartbeat: Callable[[], None]) -> Iterator
     ((phases,),) = query(
         table, "SELECT string_agg(phase::text, '' ORDER BY worker, rule) FROM {schema}.tally"
     )
-    if phases is None:
-        raise CircuitError("the gate table was lost when the database server crashed")
     catalogue = [[kind.name for kind in g.CATALOGUE], [kind.qubits == g.WIDE for kind in g.CATALOGUE]]
     # WITH HOLD, because the blocks are stored through the same connection, in transactions of their own.
     with connection.connection.cursor(f"gates_{secrets.token_hex(8)}", binary=True, withhold=True) as cursor:

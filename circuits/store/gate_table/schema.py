@@ -18,13 +18,17 @@ NO_HORIZON = 1 << 62
 _Numbers = TypeVar("_Numbers", int, Array)
 
 
+def execute(text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> list[Any]:
+    connection.ensure_connection()
+    with psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(text, params, prepare=False)
+        return cursor.fetchall() if cursor.description else []
+
+
 def query(table: int, text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> list[Any]:
     """`{schema}` in the text stands for the table's own."""
-    connection.ensure_connection()
     try:
-        with psycopg.Cursor(connection.connection) as cursor:
-            cursor.execute(text.replace("{schema}", schema_of(table)), params, prepare=False)
-            return cursor.fetchall() if cursor.description else []
+        return execute(text.replace("{schema}", schema_of(table)), params)
     except psycopg.errors.UndefinedTable:
         raise CircuitError(f"gate table {table} has been closed") from None
 

@@ -7,10 +7,12 @@ from circuits.engine.angles import Angle
 from circuits.engine.blocks import Composite
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.errors import CircuitError
+from circuits.engine.flatten import all_gates
 from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
 from circuits.engine.rewrite.library import builtin_rules, rules_named
 from circuits.engine.rewrite.positioned import rewrite_at
+from circuits.engine.rewrite.rewriter import Rewriter
 from circuits.engine.rewrite.rewriting import rewrite
 from circuits.engine.rewrite.rule import Rule
 from circuits.engine.rewrite.schedule import Ending, Schedule
@@ -19,6 +21,7 @@ from tests import rewriting as given
 from tests.oracle import gates_of, same_channel, same_unitary
 from tests.rewriting import BLIND_RULES, CONFLUENT, LADDER, OWN_RULES, along_wires, planted, qasm
 from tests.samples import CLIFFORD_T, DYNAMIC, random_circuit
+from tests.trees import random_tree
 
 
 def run(circuit, rules, **schedule):
@@ -66,6 +69,20 @@ def test_merged_phases_get_their_names_and_stay_exact():
     )
     expected = qasm("s q[0]; p(3*pi/4) q[1]; rz(pi/2^90+pi/3) q[2]; s q[3];")
     assert gates_of(run(circuit, ["merge-rz"]).circuit) == gates_of(expected)
+
+
+def test_large_floats_merge_without_losing_digits():
+    circuit = qasm(given.LARGE_ANGLES)
+    merged = run(circuit, ["merge-rz", "merge-rx"]).circuit
+    assert merged.counts.gates == 3 and same_unitary(merged, circuit)
+
+
+def test_long_searches_pause_as_often_as_their_work_asks():
+    """A hundred matches are each followed by 10,000 gates, of which any might run through it."""
+    first = "".join(f"cx q[{each}],q[{100 + each}]; cz q[{each}],q[300];" for each in range(100))
+    last = "".join(f"h q[{200 + each}]; cx q[{100 + each}],q[{200 + each}];" for each in range(100))
+    gates = all_gates(qasm(first + "h q[300];" * 10_000 + last, qubits=301).root)
+    assert len(list(Rewriter(gates, 301, 0, [LADDER.cases]).settle(passes=1, effort=10_000))) > 20
 
 
 def test_more_big_sums_than_are_remembered_at_once():
@@ -152,3 +169,23 @@ def test_a_rule_at_a_gate_of_a_huge_circuit_changes_only_there():
     for gate, message in [(2, "does not match at gate 2"), (3 * 10**12, "there is no gate")]:
         with pytest.raises(CircuitError, match=message):
             rewrite_at(circuit, builtin_rules()["merge-rz"], gate, LocalRunner())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_rule_at_a_gate_within_repeated_and_inverted_calls(seed, monkeypatch):
+    monkeypatch.setattr("circuits.engine.rewrite.positioned.REACH", 3)
+    circuit = random_tree(seed, [g.T, g.CX, g.H], qubits=4, clbits=0, leaf_size=4, depth=2)
+    gates, split = gates_of(circuit), Rule.of("split", "p(t) a;", "rz(t/2) a; p(t/2) a;")
+    for at in range(0, len(gates), len(gates) // 3 + 1):
+        rule = split if gates[at].name in ("t", "tdg") else builtin_rules()["insert-x"]
+        result = rewrite_at(circuit, rule, at, LocalRunner()).circuit
+        assert gates_of(result)[at].name in ("rz", "x") and same_unitary(result, circuit)
+
+
+def test_gates_are_inserted_only_on_qubits_that_are_alive():
+    circuit, rule = given.with_an_ancilla(), builtin_rules()["insert-h"]
+    for gate in (3, 4, 5):
+        assert rewrite_at(circuit, rule, gate, LocalRunner()).circuit.counts.kinds["h"] == 3
+    for gate in (1, 2, 6):
+        with pytest.raises(CircuitError, match="does not match"):
+            rewrite_at(circuit, rule, gate, LocalRunner())

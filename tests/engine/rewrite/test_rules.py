@@ -75,6 +75,7 @@ def test_ways_to_write_a_rule(pattern, replacement):
         ("rz(sin(t)) a;", "", "a constant plus multiples"),
         ("rz(1/t) a;", "", "divides by zero"),
         ("p(pi/1000003) a;", "", "denominators too large"),
+        ("rz(1e17) a; rz(20) a;", "rz(1.0000000000000002e17) a;", "up to 10,000 radians"),
         ("h a; h b;", "h b; h a;", "not in one piece"),
         ("h a;", "h a; x b; x b;", "uses the wire b"),
         ("h a;\nfoo a;", "", "in the pattern, line 2, column 1: the gate 'foo' is not defined"),

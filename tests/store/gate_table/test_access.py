@@ -12,7 +12,7 @@ from circuits.store.gate_table.opening import open_table
 from circuits.store.gate_table.schema import query
 from tests.oracle import gates_of, same_unitary
 from tests.processes import ROOT
-from tests.rewriting import LADDER, along_wires, qasm
+from tests.rewriting import LADDER, along_wires, qasm, with_an_ancilla
 from tests.samples import CLIFFORD_T, random_circuit
 from tests.tables import read_back
 
@@ -79,6 +79,26 @@ def test_a_bad_edit_changes_nothing(row, edit, message):
     with pytest.raises(CircuitError, match=message):
         edit(Table(row))
     assert gates_of(read_back(row)) == gates_of(qasm(BODY, clbits=1))
+
+
+def test_edits_keep_to_the_lifetimes_of_qubits(user):
+    table, rule = Table(open_table(with_an_ancilla(), user.pk)), builtin_rules()["insert-h"]
+    for before in ([1], [2], [6], []):
+        with pytest.raises(CircuitError, match=r"q\[1\] is not initialised"):
+            table.insert("h q[1];", before)
+    with pytest.raises(CircuitError, match="not initialised"):
+        table.replace(6, "h q[1];")
+    for gate in (2, 5):
+        with pytest.raises(CircuitError, match="cannot be edited"):
+            table.delete(gate)
+    assert [bool(table.apply(rule, gate)) for gate in range(1, 7)] == [False, False, True, True, True, False]
+    assert table.insert("h q[1];", [5]) and table.insert("h q[0]; barrier q;")
+
+
+def test_a_table_that_a_crash_has_emptied_is_not_taken_for_an_empty_circuit(row):
+    query(row.pk, "TRUNCATE {schema}.gate, {schema}.tally")
+    with pytest.raises(CircuitError, match="lost when the database server crashed"):
+        Table(row).summary()
 
 
 @pytest.mark.parametrize("others", [0, 5000])

@@ -69,6 +69,12 @@ def test_both_engines_merge_angles_of_every_sort_alike(settled):
     assert settled(circuit, rules)[0].root.key == rewrite(circuit, rules, LocalRunner()).circuit.root.key
 
 
+def test_large_floats_merge_without_losing_digits(settled):
+    circuit = qasm(given.LARGE_ANGLES)
+    merged, _ = settled(circuit, rules_named(["merge-rz", "merge-rx"]))
+    assert merged.counts.gates == 3 and same_unitary(merged, circuit)
+
+
 def test_a_deep_miter_cancels_completely(settled):
     gates = random_gates(5, [g.CX, g.H], qubits=4, size=120)
     assert (
