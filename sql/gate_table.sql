@@ -58,10 +58,20 @@ END $$;
 
 CREATE TRIGGER gate_drop AFTER DELETE ON gate_table FOR EACH ROW EXECUTE FUNCTION gate_drop();
 
-CREATE FUNCTION gate_close_for_job() RETURNS trigger LANGUAGE plpgsql AS $$
+-- One statement that indexes or reads a large table takes minutes, and cancelling the job must not wait for it.
+CREATE FUNCTION gate_close_for_job() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 300 AS $$
 BEGIN
-    DELETE FROM gate_table WHERE job_id = NEW.id;
-    RETURN NULL;
+    LOOP
+        BEGIN
+            DELETE FROM gate_table WHERE job_id = NEW.id;
+            RETURN NULL;
+        EXCEPTION WHEN lock_not_available THEN
+            PERFORM pg_cancel_backend(session) FROM task WHERE job_id = NEW.id AND open AND session IN (
+                SELECT pid FROM pg_locks JOIN gate_table ON relation = to_regclass(format('gates_%s.gate', id))
+                WHERE job_id = NEW.id AND granted AND pid <> pg_backend_pid()
+            );
+        END;
+    END LOOP;
 END $$;
 
 -- However a job ends, the tables that it worked in go with it.

@@ -10,6 +10,7 @@ from django.db import connection
 from circuits.engine.blocks import Block
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.counts import Counts
+from circuits.engine.errors import CircuitError
 from circuits.engine.rewrite.positioned import check_position, no_match
 from circuits.engine.rewrite.rule import Rule
 from circuits.engine.rewrite.schedule import (
@@ -25,13 +26,15 @@ from circuits.engine.rewrite.tables import LAST_KEY
 from circuits.engine.steps import Context, LocalRunner, Result, Runner, Work, step
 from circuits.store.allowances import check_storage
 from circuits.store.gate_table.access import Table
-from circuits.store.gate_table.census import Survey, counts_of, next_id, rewrites_in
+from circuits.store.gate_table.census import Survey, counts_of, is_lost, next_id, rewrites_in
 from circuits.store.gate_table.checkpoint import read_table
 from circuits.store.gate_table.opening import BYTES_A_ROW, open_table
 from circuits.store.gate_table.schema import NO_HORIZON, query
 from circuits.store.gate_table.workers import Worker
 from circuits.store.library import local_user
 from circuits.store.models import Job, TableRow
+
+MAX_STARTS = 4
 
 
 def rewrite_on_table(
@@ -47,6 +50,18 @@ def rewrite_on_table(
     else:
         check_position(circuit, at)
     runner.plot_from(series_of(circuit.counts))
+    for _ in range(MAX_STARTS):
+        if result := _on_new_table(circuit, rules, runner, schedule, at):
+            return result
+    raise CircuitError(
+        f"the database server crashed {MAX_STARTS} times, and each time emptied the gate table"
+    )
+
+
+def _on_new_table(
+    circuit: Circuit, rules: Sequence[Rule], runner: Runner, schedule: Schedule | None, at: int | None
+) -> Rewritten | None:
+    """None if a crash of the server emptied the table. Workers find nothing to do in it, and reading it back tells."""
     (opened,) = runner.map(open_for_job, [Work((circuit.root,), {"layout": circuit.layout.as_json()})])
     table = opened.data["table"]
     try:
@@ -55,10 +70,13 @@ def rewrite_on_table(
         else:
             runner.map(apply_one, [Work(params={"table": table, "rule": rules[0].as_json(), "gate": at})])
             ending, plotted = Ending.APPLIED, series_of(circuit.counts)
-        (result,) = runner.map(read_back, [Work(params={"table": table, "plotted": plotted})])
+        params = {"table": table, "plotted": plotted, "opened": opened.data["plotted"]}
+        (result,) = runner.map(read_back, [Work(params=params)])
     finally:
         # A job's table must outlast each replay of this function, and goes when the job ends.
         TableRow.objects.filter(pk=table, job=None).delete()
+    if not result.blocks:
+        return None
     by_rule = {rule.name: result.data.get(rule.name, 0) for rule in rules}
     return Rewritten(circuit.with_root(result.blocks[0]), by_rule, ending)
 
@@ -205,14 +223,17 @@ def _work(
 @step(version=None)
 def apply_one(context: Context, table: int, rule: dict[str, Any], gate: int) -> Result:
     chosen = Rule.from_json(rule)
-    done_before = rewrites_in(table).total()
-    if not done_before and Table(TableRow.objects.get(pk=table)).apply(chosen, gate) is None:
+    wanted = not is_lost(table) and not rewrites_in(table).total()
+    if wanted and Table(TableRow.objects.get(pk=table)).apply(chosen, gate) is None:
         raise no_match(chosen, gate)
     return Result()
 
 
 @step(version=None)
-def read_back(context: Context, table: int, plotted: dict[str, int]) -> Result:
+def read_back(context: Context, table: int, plotted: dict[str, int], opened: dict[str, int]) -> Result:
+    if is_lost(table):
+        context.report(change_between(plotted, opened))
+        return Result()
     root = read_table(TableRow.objects.get(pk=table), context.keep, context.report).root
     context.report(change_between(plotted, series_of(root.counts)))
     return Result((root,), dict(rewrites_in(table)))

@@ -8,7 +8,9 @@ from circuits.jobs.execution import run_next_task
 from circuits.jobs.kinds.find import Find
 from circuits.jobs.kinds.gate_table import Checkpoint, OpenTable
 from circuits.jobs.kinds.rewrite import Rewrite
+from circuits.jobs.table_rewriting import MAX_STARTS
 from circuits.store.gate_table.access import Table
+from circuits.store.gate_table.schema import query
 from circuits.store.library import open_version
 from circuits.store.models import Allowance, Memo, TableRow
 from circuits.store.rules import delete_rule, save_rule
@@ -80,6 +82,30 @@ def test_cancelling_drops_the_table(user):
         assert run_next_task(job.pk)
     lifecycle.cancel(job.pk)
     assert (schemas(), TableRow.objects.count()) == (before, 0)
+
+
+def crash_after(job, steps):
+    """As a crash of the server does, once so many of the job's steps are done."""
+    while job.tasks.filter(index__gte=0, open=False).count() < steps:
+        assert run_next_task(job.pk)
+    query(TableRow.objects.get().pk, "TRUNCATE {schema}.gate, {schema}.tally")
+
+
+@pytest.mark.parametrize(("options", "steps"), [({}, 1), ({}, 2), ({"passes": 2}, 2), ({"at": 0}, 1)])
+def test_a_job_whose_table_is_lost_starts_again(user, options, steps):
+    source, request = imported(user, PAIRS), Rewrite(("cancel-h",), "sql", verify=False, **options)
+    undisturbed, job = run(user, request, source), lifecycle.submit(user, request, [source])
+    crash_after(job, steps)
+    job = finish(job)
+    assert (job.report, job.series) == (undisturbed.report, undisturbed.series)
+    assert job.result.root_id == undisturbed.result.root_id != source.root_id
+
+
+def test_a_job_whose_table_is_always_lost_fails(user):
+    job = lifecycle.submit(user, Rewrite(("cancel-h",), "sql"), [imported(user)])
+    for start in range(MAX_STARTS):
+        crash_after(job, 3 * start + 1)
+    assert "crashed 4 times" in finish(job).error
 
 
 @ENGINES

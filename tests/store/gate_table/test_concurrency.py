@@ -17,6 +17,9 @@ from circuits.engine.rewrite.library import rules_named
 from circuits.engine.rewrite.rule import Rule
 from circuits.engine.rewrite.schedule import Schedule
 from circuits.engine.steps import LocalRunner
+from circuits.jobs import lifecycle
+from circuits.jobs.kinds.rewrite import Rewrite
+from circuits.jobs.leases import claim
 from circuits.jobs.table_rewriting import rewrite_on_table
 from circuits.store.gate_table import workers
 from circuits.store.gate_table.access import Table
@@ -28,6 +31,7 @@ from circuits.store.models import TableRow
 from tests.oracle import gates_of, same_unitary
 from tests.rewriting import CONFLUENT, OWN_RULES, along_wires, qasm
 from tests.samples import CLIFFORD_T, random_circuit
+from tests.stored import imported
 from tests.tables import read_back
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -142,6 +146,24 @@ def test_a_match_that_changed_before_it_was_locked_is_not_taken(user):
         ((made, _, postponed),) = query(row.pk, splice, [matches, plan.replacement])
     assert (made, postponed) == (1, [0])
     assert [gate.name for gate in gates_of(read_back(row))] == ["h", "t", "h"]
+
+
+def test_cancelling_a_job_does_not_wait_for_its_long_statement(user):
+    job = lifecycle.submit(user, Rewrite(("cancel-h",), "sql"), [imported(user)])
+    table, begun = open_table(qasm("h q;"), user.pk, job.pk).pk, threading.Event()
+
+    def work():
+        claim(job.pk)
+        with transaction.atomic():
+            query(table, "SELECT FROM {schema}.gate")
+            begun.set()
+            query(table, "SELECT pg_sleep(60)")
+
+    with ThreadPoolExecutor(1) as pool:
+        working = elsewhere(pool, work)
+        assert begun.wait(60)
+        lifecycle.cancel(job.pk)
+    assert isinstance(working.exception(), psycopg.errors.QueryCanceled) and not TableRow.objects.exists()
 
 
 def test_writers_never_collide_on_ids(user):
