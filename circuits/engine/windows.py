@@ -9,10 +9,11 @@ take more. Where the cuts fall depends on the circuit alone, never on who runs t
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from circuits.engine.assemble import assemble, composite_call
-from circuits.engine.blocks import Block, Call, Composite, use_counts
+from circuits.engine.blocks import Block, Call, Composite, leaf_call, use_counts
 from circuits.engine.steps import Runner, Step, Work
 
 WINDOW = 1 << 21
@@ -40,6 +41,15 @@ def transform_in_windows(
 
 def _size(call: Call) -> int:
     return max(call.lowered, call.operations)
+
+
+def _parts(call: Call) -> Iterator[Call]:
+    """One repetition as smaller calls. A leaf of wide gates can lower to many windows, and is halved."""
+    if not call.block.is_leaf:
+        return call.body()
+    gates = call.block.gates()
+    halves = [leaf_call(gates.slice(*ends)) for ends in pairwise([0, len(gates) // 2, len(gates)])]
+    return map(call.placed, halves[::-1] if call.inverse else halves)
 
 
 @dataclass
@@ -127,10 +137,10 @@ class _Plan:
     def _add_body(self, block: Block) -> None:
         if block.key not in self.bodies:
             call = block.as_call()
-            if block.is_leaf or _size(call) <= self.window:
+            if _size(call) <= self.window or self._is_whole_leaf(block):
                 items = [_Item(call)]
             else:
-                items = [item for child in call.body() for item in self._items(child)]
+                items = [item for part in _parts(call) for item in self._items(part)]
             self.bodies[block.key] = _Body(block, items)
 
     def _items(self, call: Call) -> Iterator[_Item]:
@@ -145,12 +155,18 @@ class _Plan:
                 yield _Item(replace(call, repeat=call.repeat % batch))
         elif self._worth_sharing(call, size):
             yield self._shared(call)
-        elif call.block.is_leaf or _size(call) <= self.window // 32:
+        elif _size(call) <= self.window // 32 or self._is_whole_leaf(call.block):
             yield _Item(call)
+        elif turns := self.window // 32 // size:
+            for done in range(0, call.repeat, turns):
+                yield _Item(replace(call, repeat=min(turns, call.repeat - done)))
         else:
             for _ in range(call.repeat):
-                for child in call.body():
-                    yield from self._items(child)
+                for part in _parts(call):
+                    yield from self._items(part)
+
+    def _is_whole_leaf(self, block: Block) -> bool:
+        return block.is_leaf and (block.counts.lowered <= self.window or block.counts.operations == 1)
 
     def _worth_sharing(self, call: Call, size: int) -> bool:
         """It is large, or inlining it everywhere would cost many windows. Its callers lose a little."""

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from tests.oracle import same_unitary, unitary
 from tests.samples import CLIFFORD_T, random_gates
 
 KINDS = [*CLIFFORD_T, g.CCX, g.RZ]
+FAST = {"effort": "fast", "borrow_idle": True}
 
 
 @pytest.fixture
@@ -26,9 +28,8 @@ def small_leaves(monkeypatch):
 
 
 def in_windows(root, window, threads=1):
-    params = {"effort": "fast", "borrow_idle": True}
     return Circuit(
-        Layout.plain(4), transform_in_windows(root, optimize_window, params, LocalRunner(threads), window)
+        Layout.plain(4), transform_in_windows(root, optimize_window, FAST, LocalRunner(threads), window)
     )
 
 
@@ -73,6 +74,38 @@ def test_a_loop_is_reduced_once_not_once_a_turn():
     expected = np.linalg.matrix_power(unitary(Circuit.of(Layout.plain(4), body)).data, 101)
     assert unitary(result) == Operator(expected)
     assert result.stored_gates() < result.counts.gates / 5
+
+
+class Measuring(LocalRunner):
+    """It notes the windows that it is given."""
+
+    def __init__(self):
+        super().__init__(1)
+        self.windows = []
+
+    def map(self, step, works):
+        self.windows += [work.blocks[0] for work in works]
+        return super().map(step, works)
+
+
+@pytest.mark.parametrize(("repeat", "inverse"), [(1, False), (1, True), (2, True)])
+def test_a_leaf_that_lowers_to_many_windows_is_cut(repeat, inverse):
+    call = leaf_call(Gates.of(random_gates(0, [g.CCX, g.MCZ, g.CP, g.H], size=160)))
+    root, runner = Composite([replace(call, repeat=repeat, inverse=inverse)], 4, 0), Measuring()
+    result = transform_in_windows(root, optimize_window, FAST, runner, 128)
+    assert same_unitary(Circuit(Layout.plain(4), result), Circuit(Layout.plain(4), root))
+    assert max(each.counts.lowered for each in runner.windows) <= 3 * 128 < call.lowered / 2
+
+
+def test_the_turns_of_a_short_loop_are_not_listed_one_by_one():
+    loop = replace(composite_call([leaf_call(Gates.of(random_gates(0, CLIFFORD_T, size=2)))]), repeat=1001)
+    root, runner = Composite([loop, replace(loop, repeat=800, inverse=True)], 4, 0), Measuring()
+    result = transform_in_windows(root, optimize_window, FAST, runner, 2048)
+    assert same_unitary(
+        Circuit(Layout.plain(4), result),
+        Circuit(Layout.plain(4), Composite([replace(loop, repeat=201)], 4, 0)),
+    )
+    assert max(len(each.calls()) for each in runner.windows) < 40
 
 
 def test_ten_billion_gates_are_optimised_through_their_hierarchy():
