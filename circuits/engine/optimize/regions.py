@@ -7,6 +7,7 @@ Martiel, Perdrix and Vuillot 2024). Its place is there, and later T gates that c
 Other rotations and fences stay where they are, and stop what does not commute with them.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -24,6 +25,8 @@ MOST_AXES = 128
 FEWEST_ROTATIONS = 8
 """The smallest identity among T gates has 15, so fewer than this cannot be improved."""
 _LOOK_AHEAD = 256
+_MOST_ROWS = 1 << 16
+"""Their conflicts take memory by the square. Only wide barriers make so many, and what follows is left alone."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def find_regions(gates: Gates, qubits: int, hadamards: int) -> list[Region]:
     groups = [group for group in _groups(rows, hadamards) if group[1].bit_count() >= FEWEST_ROTATIONS]
     regions = []
     for row, members in reversed(groups):
-        place = rows.indices[row] if row < len(rows.indices) else len(gates)
+        place = rows.indices[row] if row < len(rows.indices) else rows.end
         rows.rewind(place)
         regions.append(rows.region(place, members))
     return regions[::-1]
@@ -63,7 +66,12 @@ class _Rows:
         """The earlier rows that anticommute with each."""
         self.axes: list[int] = []
         """Each T gate's axis at the start of the circuit, as a vector."""
-        self._pulled_back = [[1 << 2 * qubit, 2 << 2 * qubit] for qubit in range(qubits)]
+        self.end = len(gates)
+        """The gates from here on have no rows."""
+        # Qubits get their bits by first use, so that the many idle ones of a wide leaf cost nothing.
+        self._pulled_back = defaultdict[int, list[int]](
+            lambda: [half << 2 * len(self._pulled_back) for half in (1, 2)]
+        )
         self._cliffords: list[tuple[int, Plain]] = []
         codes = np.where(gates.ops["condition"] == NONE, gates.ops["kind"], g.BARRIER).tolist()
         for index, gate in enumerate(
@@ -77,7 +85,11 @@ class _Rows:
             elif code in (g.T, g.TDG, g.RZ):
                 self._add(index, qubit, self.table.z, self.table.x, (code == g.T) - (code == g.TDG))
             else:
-                for qubit in gates.gate(index).wires:
+                wires = gates.gate(index).wires
+                if len(self.indices) + 2 * len(wires) > _MOST_ROWS:
+                    self.end = index
+                    break
+                for qubit in wires:
                     self._add(index, qubit, self.table.z, self.table.x, 0)
                     self._add(index, qubit, self.table.x, self.table.z, 0)
 

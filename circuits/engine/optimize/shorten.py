@@ -32,7 +32,7 @@ _FRICTION = 8
 
 
 def shorten(circuit: Lowered, seed: int, budget: float, stop: Callable[[], bool]) -> Iterator[Lowered]:
-    """Yield the best circuit so far after every two rounds, until they are done or `stop` says so.
+    """Yield the best circuit so far after every round, until they are done or `stop` says so.
 
     None of them has more gates, or more two-qubit gates, than the first. CCZ gates must have been expanded.
     """
@@ -45,13 +45,14 @@ def shorten(circuit: Lowered, seed: int, budget: float, stop: Callable[[], bool]
         done += 2
         for _ in range(2):
             search.run_round(_heat(done, rounds), friction=0 if done % 8 == 2 else _FRICTION)
+            yield best
         if rounds < _ANNEALED_ROUNDS and done.bit_count() == 1:
             rounds = _revised(rounds, done, 1 - len(search.ops) / max(halfway, 1), budget)
             halfway = len(search.ops)
         stopped = done < rounds and stop()
         if stopped or done == rounds or done % _CHECKPOINT == 0:
             best = _better(best, search.settled(sweeps=min(8 + done, 48)), pairs)
-        yield best
+            yield best
 
 
 def _revised(rounds: int, done: int, saving: float, budget: float) -> int:

@@ -13,6 +13,7 @@ from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.equivalence.proof import Refuted
 from circuits.engine.errors import CircuitError
 from circuits.engine.flatten import all_gates
+from circuits.engine.gate import Gate
 from circuits.engine.optimize import deep_steps, gadgets
 from circuits.engine.optimize.deep import deepen
 from circuits.engine.optimize.descent import ParityTable, descend
@@ -158,6 +159,17 @@ def test_a_leaf_is_searched_in_parts(monkeypatch):
     circuit = optimize(random_circuit(2, [*MOSTLY_DIAGONAL * 4, g.H, g.Y], 6, 200), "fast", LocalRunner())
     result = deepen(circuit, LocalRunner(), Limits(budget=0.005))
     assert circuit.counts.gates > 200
+    assert result.counts.t_count < circuit.counts.t_count and same_unitary(result, circuit)
+
+
+def test_regions_are_not_sought_beyond_too_many_wide_barriers(monkeypatch):
+    monkeypatch.setattr("circuits.engine.optimize.regions._MOST_ROWS", 40)
+    run = random_circuit(0, MOSTLY_DIAGONAL, qubits=5, size=40)
+    gates = gates_of(optimize(run, "fast", LocalRunner()))
+    circuit = Circuit.of(run.layout, [*gates, *[Gate(g.BARRIER, tuple(range(5)))] * 4, *gates])
+    (region,) = find_regions(all_gates(circuit.root), 5, 0)
+    assert region.place <= len(gates) + 4
+    result = deepen(circuit, LocalRunner(), Limits(budget=0.005))
     assert result.counts.t_count < circuit.counts.t_count and same_unitary(result, circuit)
 
 
