@@ -17,8 +17,8 @@ def cirq_transformer(
 ) -> cirq.Circuit:
     """Lowers to Clifford+Rz and reduces, subcircuits included.
 
-    Operations that are not unitary, or that bear one of the context's `tags_to_ignore`, stay as they are, and
-    the gates between them are optimised.
+    Operations that are not unitary, act on qudits, or bear one of the context's `tags_to_ignore` stay as they
+    are, and the gates between them are optimised.
     """
     ignored = set(context.tags_to_ignore if context else ())
     operations: list[cirq.Operation] = []
@@ -39,7 +39,7 @@ def cirq_transformer(
 
 def _stays(operation: cirq.Operation, ignored: set[Any]) -> bool:
     inner = operation.untagged
-    if not ignored.isdisjoint(operation.tags):
+    if not ignored.isdisjoint(operation.tags) or any(qid.dimension != 2 for qid in operation.qubits):
         return True
     if isinstance(inner, cirq.CircuitOperation):
         parts = inner.replace(repetitions=1, repetition_ids=None).mapped_circuit().all_operations()

@@ -6,6 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.transpiler.basepasses import TransformationPass
 
+from circuits.engine.errors import CircuitError
 from pandora_web.api.optimizing import optimize
 
 
@@ -14,6 +15,8 @@ class QiskitPass(TransformationPass):  # type: ignore[misc]
 
     def __init__(self, effort: str | None = None, **options: Any) -> None:
         super().__init__()
+        if options.get("ancillas"):
+            raise CircuitError("a transpiler pass keeps the circuit's wires: use optimize for ancillas")
         self._effort, self._options = effort, options
 
     def run(self, dag: Any) -> Any:
