@@ -20,7 +20,7 @@ def is_prime(number: int) -> bool:
 
 def prime_factors(number: int) -> list[int] | None:
     """The distinct ones, in order. None if the budget runs out, as where two are above a few million."""
-    primes, waiting = set(), [number] if number > 1 else []
+    primes, waiting = set[int](), [number] if number > 1 else []
     while waiting:
         part = waiting.pop()
         if is_prime(part):

@@ -67,7 +67,8 @@ def _add(branches: Branches, op: Any, wires: list[int], qubits: int) -> None:
         branches.gate(controlled(name[-1].lower(), wires[:-1], wires[-1:]))
     elif name in _KINDS:
         angles = tuple(from_half_turns(float(each)) for each in op.params)
-        branches.gate(Gate(_KINDS[name], tuple(wires[:qubits]), angles, *wires[qubits:]))
+        clbit = wires[qubits] if name == "Measure" else None
+        branches.gate(Gate(_KINDS[name], tuple(wires[:qubits]), angles, clbit))
     else:
         raise CircuitError(f"the operation {name} is no gate, measurement or reset, and is not read")
 
