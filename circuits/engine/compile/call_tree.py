@@ -15,6 +15,9 @@ from circuits.engine.call_graph import call_records
 from circuits.engine.circuit import Circuit
 from circuits.engine.errors import CircuitError
 
+MAX_LISTED_BLOCKS = 250_000
+"""A shared block is listed under each caller, so a small circuit can have astronomically many paths."""
+
 _PATH = re.compile(r"(\d{1,9}(\.\d{1,9})*)?", re.ASCII)
 
 
@@ -79,14 +82,21 @@ class CallTree:
 
     def listing(self, path: str, depth: int) -> dict[str, Any]:
         """The block at the path as JSON, with its `children` to so many levels."""
-        return self._listed(self.trail(path)[-1], depth)
-
-    def _listed(self, branch: Branch, depth: int) -> dict[str, Any]:
-        if not depth:
-            return branch.as_json()
-        return branch.as_json() | {
-            "children": [self._listed(child, depth - 1) for child in self.children(branch)]
-        }
+        top = self.trail(path)[-1]
+        listing, listed = top.as_json(), 0
+        level = [(top, listing)]
+        while level and depth > 0:
+            below: list[tuple[Branch, dict[str, Any]]] = []
+            for branch, row in level:
+                children = [(child, child.as_json()) for child in self.children(branch)]
+                row["children"] = [child_row for _, child_row in children]
+                below += children
+                if listed + len(below) > MAX_LISTED_BLOCKS:
+                    raise CircuitError(
+                        f"this would list over {MAX_LISTED_BLOCKS:,} blocks: give a path, or a smaller depth"
+                    )
+            level, listed, depth = below, listed + len(below), depth - 1
+        return listing
 
     def heaviest(self, top: Branch, measure: str, composites: int, levels: int) -> dict[str, list[Branch]]:
         """The children of up to so many composites, by path: those within `levels` of `top` that count most."""

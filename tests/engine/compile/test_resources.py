@@ -7,7 +7,7 @@ from circuits.engine import gates as g
 from circuits.engine.assemble import assemble
 from circuits.engine.blocks import leaf_call
 from circuits.engine.circuit import Circuit, Layout
-from circuits.engine.compile import resources
+from circuits.engine.compile import call_tree, resources
 from circuits.engine.compile.t_depth import TDepthBound, t_depth_of
 from circuits.engine.errors import CircuitError
 from circuits.engine.gate_array import Gates
@@ -88,3 +88,14 @@ def test_the_call_tree_adds_up_and_is_reached_by_path():
     for path, message in [("0.3", "walk step calls 3 distinct blocks"), ("0.", "numbers"), ("-1", "numbers")]:
         with pytest.raises(CircuitError, match=message):
             pandora_web.call_tree(circuit, path)
+
+
+def test_a_listing_of_astronomically_many_paths_is_refused(monkeypatch):
+    monkeypatch.setattr(call_tree, "MAX_LISTED_BLOCKS", 500)
+    text = "qreg q[1]; gate a0 w { t w; } gate b0 w { h w; }" + "".join(
+        f"gate a{n + 1} w {{ a{n} w; b{n} w; }} gate b{n + 1} w {{ b{n} w; a{n} w; }}" for n in range(50)
+    )
+    tree = call_tree.CallTree(read(text + "a50 q;"))
+    assert len(tree.listing("0", 2)["children"][1]["children"]) == 2
+    with pytest.raises(CircuitError, match="over 500 blocks"):
+        tree.listing("", 100)
