@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import importlib
 import threading
 from collections.abc import Iterable
 from typing import Any
@@ -199,8 +198,6 @@ def main() -> None:
         quality(targets)
     if options.only != "quality":
         with temporary_store():
-            # Qiskit crashes if the thread that first used it has ended, so that must be this one.
-            importlib.import_module("qiskit.synthesis").gridsynth_rz(0.1, 0.1)
             # Loads the kernels.
             run_job(REQUEST, run_job(Compile(), run_job(Generate("hubbard")).result).result)
             if options.only in (None, "speed"):

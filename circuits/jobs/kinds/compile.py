@@ -37,7 +37,7 @@ class Compile(JobKind):
 
     @classmethod
     def rehearsals(cls) -> list[Self]:
-        # Synthesis has no kernel of its own, and would import Qiskit.
+        # Synthesis has no kernel of its own.
         return [cls("clifford+rz", ancillas=ancillas) for ancillas in ("borrowed", "new")]
 
     def run(self, runner: "Runner", circuits: "Sequence[Circuit]") -> Outcome:
