@@ -35,7 +35,7 @@ def _part(gates: Gates, number: int) -> Gates:
     return gates.slice(number * PART_GATES, (number + 1) * PART_GATES)
 
 
-@step(version=3)
+@step(version=4)
 def search_part(
     context: Context,
     leaf: Block,
@@ -115,7 +115,7 @@ class _Search:
             self.saved[name] = saved
 
 
-@step(version=3)
+@step(version=4)
 def rebuild_leaf(
     context: Context,
     leaf: Block,

@@ -7,6 +7,7 @@ Martiel, Perdrix and Vuillot 2024). Its place is there, and later T gates that c
 Other rotations and fences stay where they are, and stop what does not commute with them.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -161,7 +162,11 @@ def _grow(rows: _Rows, free: list[bool], start: int, hadamards: int) -> tuple[in
             axes.add(rows.axes[row])
             members, misses, free[row] = members | 1 << row, 0, False
         elif passed or inside or free[row]:
-            place, passed, misses = place if passed else row, passed | 1 << row, misses + 1
+            if not passed:
+                # The region acts before the whole of a fence, so what joins it later passes all its rows.
+                place = bisect_left(rows.indices, rows.indices[row])
+                passed = (1 << row) - (1 << place)
+            passed, misses = passed | 1 << row, misses + 1
             if misses > look_ahead:
                 break
     return place, members

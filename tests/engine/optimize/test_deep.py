@@ -107,6 +107,16 @@ def test_regions_stop_at_measurements_and_conditions():
     assert saved >= 4
 
 
+@pytest.mark.parametrize("fence", ["measure q[3] -> c[0];", "reset q[3];", "barrier q[3],q[0];"])
+def test_no_t_gate_joins_a_region_from_behind_a_fence_that_it_does_not_commute_with(fence):
+    """The T gates before the fence commute with Z on its qubit, and the last T gate only with X."""
+    ccz = "h q[2]; ccx q[0],q[1],q[2]; h q[2];"
+    circuit = read(f"{HEADER}qreg q[4]; creg c[1]; {ccz} t q[3]; {fence} h q[3]; t q[3];")
+    gates = all_gates(optimize(circuit, "fast", LocalRunner()).root)
+    (region,) = find_regions(gates, 4, hadamards=2)
+    assert max(region.members) < region.place
+
+
 def test_gadgets_give_the_same_state_on_every_branch():
     used = 0
     for seed in range(8):
