@@ -43,6 +43,11 @@ def _lowered(kind: g.GateKind, angles: AngleTable, firsts: Array) -> Array:
     for part in kind.parts:
         table = derived_angles(angles, firsts, part.angles) if part.angles else angles
         total += _lowered(g.BY_NAME[part.name], table, np.arange(len(firsts)) * len(part.angles))
+    if kind.code == g.U:
+        # As in `decompose`, u(0, f, l) is one rotation, by f + l.
+        diagonal = angles.eighths()[firsts] == 0
+        sums = angles.combine(firsts[diagonal], (0, 0, 4, 4))
+        total[:, diagonal] = _lowered(g.CATALOGUE[g.RZ], sums, np.arange(len(sums)))
     return total
 
 

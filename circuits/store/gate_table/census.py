@@ -1,11 +1,10 @@
 """What a gate table holds: exact counts for people and plots, and quick estimates for choosing anchors."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from circuits.engine import gates as g
-from circuits.engine.angles import Angle
 from circuits.engine.counts import Counts, count
 from circuits.engine.errors import CircuitError
 from circuits.engine.gate import Gate
@@ -17,10 +16,12 @@ from circuits.store.gate_table.schema import angles_in, ids_text, query
 SCAN_BATCH = 4096
 
 # Gates cost the same if they differ only in their wires, or in angles that no lowering turns into T gates.
+# A controlled or diagonal u is lowered to sums of its angles, any of which may then make one.
 _SORTS = """
     SELECT kind, CASE WHEN kind LIKE 'mc%' THEN (SELECT count(*) FROM unnest(wires) wire WHERE wire >= 0) END,
         coalesce(cardinality(negated), 0),
-        CASE WHEN angles IS NOT NULL THEN ARRAY(
+        CASE WHEN kind IN ('cu', 'mcu') OR kind = 'u' AND (angles[1]).radians = 0 AND (angles[1]).den = 1
+        THEN angles::text WHEN angles IS NOT NULL THEN ARRAY(
             SELECT CASE WHEN radians = 0 AND den <= 64 THEN (num % (16 * den), den, 0)::gate_angle
                 ELSE (0, 1, 1)::gate_angle END
             FROM unnest(angles)
@@ -46,18 +47,15 @@ _SCAN = """
 
 
 def counts_of(table: int) -> Counts:
-    terms = []
+    terms, by_number = [], defaultdict[int, list[Gate]](list)
     for name, width, negated, angles, number in query(table, _SORTS):
         kind = g.BY_NAME[name]
-        qubits = [~qubit if qubit < negated else qubit for qubit in range(width or kind.qubits or 1)]
-        terms.append((_counts_of_one(kind, qubits, angles_in(angles)), number))
-    return Counts.total(terms)
-
-
-def _counts_of_one(kind: g.GateKind, qubits: list[int], angles: list[Angle]) -> Counts:
-    if kind.role is not g.Role.UNITARY:
-        return Counts({kind.name: 1}, 1, gates=int(kind.counted), lowered=int(kind.counted))
-    return count(Gates.of([Gate(kind.code, tuple(qubits), tuple(angles))]))
+        if kind.role is g.Role.UNITARY:
+            qubits = (~qubit if qubit < negated else qubit for qubit in range(width or kind.qubits))
+            by_number[number].append(Gate(kind.code, tuple(qubits), tuple(angles_in(angles))))
+        else:
+            terms.append((Counts({name: 1}, 1, gates=int(kind.counted), lowered=int(kind.counted)), number))
+    return Counts.total([*terms, *((count(Gates.of(gates)), number) for number, gates in by_number.items())])
 
 
 def rewrites_in(table: int) -> Counter[str]:

@@ -217,3 +217,9 @@ def test_every_kind_of_gate_and_condition_survives_in_the_parts_and_in_their_fil
 
 def uses_bit(gate, bit):
     return gate.clbit == bit or any(each and bit in each.bits for each in (gate.condition, gate.selector))
+
+
+def test_a_diagonal_u_counts_towards_the_t_limit_as_its_one_rotation():
+    circuit = read(f"{HEADER}qreg q[2];" + "u(0,pi/8,pi/8) q[0]; u(4*pi,0.3,pi/4-0.3) q[0];" * 3)
+    parts = parts_of(partitioned(circuit, Profile(max_t=2, gate_set="clifford+t")))
+    assert [(part.circuit.counts.t_equivalent, part.record["t_equivalent"]) for part in parts] == [(2, 2)] * 3

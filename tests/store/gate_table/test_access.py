@@ -36,6 +36,12 @@ def test_a_gate_and_its_neighbours(row):
     ]
 
 
+def test_angles_that_only_add_up_to_t_gates_are_counted(user):
+    circuit = qasm("u(0,0.3,pi/4-0.3) q[0]; u(0,pi/128,31*pi/128) q[0]; cu(0,0.3,pi/2-0.3,0) q[0],q[1];")
+    summary = Table(open_table(circuit, user.pk)).summary()
+    assert (summary["t_count"], summary["t_equivalent"]) == (2, circuit.counts.t_equivalent)
+
+
 def test_edits_keep_the_table_linked(row):
     table = Table(row)
     table.delete(0)
