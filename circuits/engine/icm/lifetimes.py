@@ -60,7 +60,7 @@ class Lifetimes:
         size, qubits, fault = _separate(gates.ops, lists, len(gates.lists), current, lives, ops)
         if fault != NONE:
             raise CircuitError(
-                f"operation {fault + 1} ({gates.gate(fault).name}) uses a qubit that was released"
+                f"operation {fault:,} ({gates.gate(fault).name}) uses a qubit that was released"
             )
         return cls(replace(gates, ops=ops[:size], lists=lists), lives[:qubits], clbits, current)
 

@@ -30,7 +30,7 @@ class MisfitError(CircuitError):
         wires = ", ".join(map(str, gate.wires[:6])) + ", …" * (len(gate.wires) > 6)
         causes = "; ".join(_refusal(profile, load, len(profiles) > 1) for profile in profiles)
         super().__init__(
-            f"operation {position + 1:,} ({gate.name} on qubit{'s' * (len(gate.wires) > 1)} {wires}) "
+            f"operation {position:,} ({gate.name} on qubit{'s' * (len(gate.wires) > 1)} {wires}) "
             f"fits no {'profile' if len(profiles) > 1 else 'part'}: {causes}"
         )
 

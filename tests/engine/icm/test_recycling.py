@@ -170,7 +170,7 @@ def test_a_damaged_note_of_the_ports_is_ignored(note):
 
 
 def test_a_gate_on_a_released_qubit_is_refused():
-    with pytest.raises(CircuitError, match=r"operation 2 \(h\) uses a qubit that was released"):
+    with pytest.raises(CircuitError, match=r"operation 1 \(h\) uses a qubit that was released"):
         recycled(Circuit.of(Layout.plain(1), [Gate(g.DISCARD, (0,)), Gate(g.H, (0,))]))
 
 

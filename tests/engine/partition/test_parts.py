@@ -153,8 +153,8 @@ def test_t_gates_go_to_the_unit_that_can_run_them():
 @pytest.mark.parametrize(
     ("profiles", "message"),
     [
-        ([Profile(max_t=6)], r"operation 3 \(ccx on qubits 0, 1, 2\) fits no part: it needs 7 T gates, .* 6"),
-        ([Profile(gate_set="clifford+t")], r"operation 2 \(rz on qubit 1\) .* only Clifford\+T gates"),
+        ([Profile(max_t=6)], r"operation 2 \(ccx on qubits 0, 1, 2\) fits no part: it needs 7 T gates, .* 6"),
+        ([Profile(gate_set="clifford+t")], r"operation 1 \(rz on qubit 1\) .* only Clifford\+T gates"),
         (
             [Profile("a", gate_set="clifford"), Profile("b", max_qubits=2)],
             "fits no profile: a allows only Clifford gates; it needs 3 qubits, and b allows 2",
