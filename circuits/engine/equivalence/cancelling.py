@@ -23,6 +23,7 @@ def cancel_miter(problem: Problem, budget: Budget) -> float:
     distance = 0.0
     for phase in _PHASES:
         budget.reserve(_BYTES_A_GATE * len(miter))
+        budget.foresee(50 * len(miter))
         rewriter = Rewriter(miter, len(problem.qubits), 0, [rule.cases for rule in rules_named(phase)])
         for _ in rewriter.settle():
             budget.spend(_WORK_A_PAUSE)

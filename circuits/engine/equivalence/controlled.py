@@ -4,15 +4,15 @@ The matrices come from the gates' definitions, not from their decompositions, so
 nothing with a proof on the tableau.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from circuits.engine import gates as g
-from circuits.engine.arrays import Array, Record, ranges
+from circuits.engine.arrays import Array, Record, ranges, take_records
 from circuits.engine.decompose import decompose
 from circuits.engine.equivalence.diagram_task import GateList
-from circuits.engine.gate import Gate, controlled
 from circuits.engine.gate_array import Gates
 from circuits.engine.jit import inline
 from circuits.engine.records import is_wide, qubit_at
@@ -48,17 +48,19 @@ class Controlled(NamedTuple):
 
 
 def with_one_target(gates: Gates) -> Gates:
-    if gates.histogram[g.MCSWAP]:
-        wide = gates.ops["kind"] == g.MCSWAP
-        gates = gates.spliced(wide, [_swap_over_toffoli(gate) for gate in gates.select(wide)])
-    return decompose(gates, _ONE_TARGET)
+    return decompose(_swaps_over_toffolis(gates) if gates.histogram[g.MCSWAP] else gates, _ONE_TARGET)
 
 
-def _swap_over_toffoli(gate: Gate) -> Gates:
-    one, other = gate.targets
-    mix = Gate(g.CX, (other, one))
-    run = Gates.of([mix, controlled("x", [*gate.controls, one], [other]), mix])
-    return run.conditioned(gate.condition) if gate.condition else run
+def _swaps_over_toffolis(gates: Gates) -> Gates:
+    """A wide swap is a Toffoli on the same list of qubits, between two CNOTs."""
+    wide = gates.ops["kind"] == g.MCSWAP
+    ops = take_records(gates.ops, np.repeat(np.arange(len(gates)), 1 + 2 * wide))
+    firsts = np.flatnonzero(ops["kind"] == g.MCSWAP)[::3]
+    ends = ops["a"][firsts] + ops["b"][firsts]
+    ops["kind"][firsts + 1] = g.MCX
+    for mix in (firsts, firsts + 2):
+        ops["kind"][mix], ops["a"][mix], ops["b"][mix] = g.CX, gates.lists[ends - 1], gates.lists[ends - 2]
+    return replace(gates, ops=ops)
 
 
 def as_controlled(gates: Gates) -> Controlled:

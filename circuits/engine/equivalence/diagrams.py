@@ -46,10 +46,15 @@ class Progress:
             self.distance, self.suspect = message["distance"], dict(message["suspect"])
 
 
-def task_for(problem: Problem, strategy: str, at_output: bool, budget: Budget) -> Task:
+def require_diagrams(problem: Problem) -> None:
     problem.require_unitary()
     if len(problem.qubits) > MAX_QUBITS:
         raise GaveUp(f"the circuits have more than {MAX_QUBITS:,} qubits")
+
+
+def task_for(problem: Problem, strategy: str, at_output: bool, budget: Budget) -> Task:
+    budget.spend()
+    budget.foresee(40 * problem.size)
     qubits = problem.qubits
     observed = np.stack(
         [~qubits["garbage"] & ~qubits["measured"], ~qubits["garbage"] | qubits["measured"]], axis=1

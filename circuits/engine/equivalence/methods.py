@@ -7,7 +7,7 @@ from circuits.engine.equivalence.boolean import differing_inputs
 from circuits.engine.equivalence.budget import Budget, GaveUp
 from circuits.engine.equivalence.case import Case
 from circuits.engine.equivalence.common_ends import common_ends
-from circuits.engine.equivalence.diagrams import Progress, run_task, task_for
+from circuits.engine.equivalence.diagrams import Progress, require_diagrams, run_task, task_for
 from circuits.engine.equivalence.matrices import distance_between
 from circuits.engine.equivalence.options import STRATEGIES
 from circuits.engine.equivalence.outputs import ONE
@@ -114,7 +114,7 @@ def by_diagrams(case: Case, budget: Budget) -> Finding:
     options, named = case.options, case.options.method == "diagrams"
     strategies = [options.strategy] if options.strategy != "all" else STRATEGIES if named else STRATEGIES[:2]
     problem, findings, failures = case.subject(budget), list[Finding](), []
-    task_for(problem.in_order, strategies[0], False, budget)
+    require_diagrams(problem.in_order)
     for number, strategy in enumerate(strategies):
         share = budget.share(1 / min(len(strategies) - number, 2))
         if findings:

@@ -71,6 +71,7 @@ class _Front:
 class _Peeling:
     def __init__(self, problem: Problem, tolerance: float, budget: Budget) -> None:
         budget.reserve(400 * problem.size)
+        budget.foresee(PYTHON_STEP * max(len(problem.first), len(problem.second)))
         count = len(problem.qubits)
         self._fronts = [_Front(gate_list(gates), count, budget) for gates in (problem.first, problem.second)]
         self.factor_of = [_Factor([qubit], np.eye(2, dtype=complex)) for qubit in range(count)]

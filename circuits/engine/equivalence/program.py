@@ -12,14 +12,15 @@ import numpy as np
 from circuits.engine import gates as g
 from circuits.engine.angle_table import BIG, AngleTable
 from circuits.engine.angles import Angle
-from circuits.engine.arrays import Array, ranges, take_records
+from circuits.engine.arrays import Array
 from circuits.engine.decompose import decompose
 from circuits.engine.equivalence.budget import PYTHON_STEP, Budget
 from circuits.engine.equivalence.merging import FIXED_ANGLES, LIMB_BITS, Angles
 from circuits.engine.equivalence.problem import is_unitary
 from circuits.engine.equivalence.tags import tags_of
 from circuits.engine.gate_array import Gates
-from circuits.engine.records import NONE
+from circuits.engine.jit import kernel
+from circuits.engine.records import GATE, NONE, put
 
 # Kind, wires, and whether the part carries the tag. A reset measures Z and then may apply X, so that what
 # passes it must commute with both. The same holds for a measurement in either of two bases.
@@ -73,22 +74,33 @@ def programs(first: Gates, second: Gates, budget: Budget) -> tuple[Program, Prog
 
 
 def _lowered(gates: Gates, budget: Budget) -> Gates:
-    budget.reserve(_BYTES_A_GATE * int(gates.histogram @ LOWERED_SIZE))
+    size = int(gates.histogram @ LOWERED_SIZE)
+    budget.reserve(_BYTES_A_GATE * size)
+    budget.foresee(10 * size)
     gates = decompose(gates, g.CLIFFORD_RZ)
     budget.spend(len(gates))
     return gates
 
 
 def _spelled(ops: Array, tags: Array) -> Array:
-    sizes = np.where(tags == NONE, 1, _SIZES[ops["kind"]])
-    sources = np.repeat(np.arange(len(ops)), sizes)
-    kinds, on_second, tagged = _PARTS[ranges(_STARTS[ops["kind"]], sizes)].T
-    result, tags = take_records(ops, sources), tags[sources]
-    special = tags != NONE
-    result["kind"] = np.where(special, kinds, result["kind"])
-    result["a"] = np.where(special & (on_second == 1), result["b"], result["a"])
-    result["condition"] = np.where(tagged == 1, tags, NONE)
-    return result
+    results = np.empty(len(ops) + int((_SIZES - 1)[ops["kind"][tags != NONE]].sum()), dtype=GATE)
+    _spell(ops, tags, results)
+    return results
+
+
+@kernel
+def _spell(ops: Array, tags: Array, results: Array) -> None:
+    size = 0
+    for index in range(len(ops)):
+        op, tag = ops[index], tags[index]
+        if tag == NONE:
+            results[size] = op
+            size += 1
+            continue
+        for number in range(_STARTS[op.kind], _STARTS[op.kind] + _SIZES[op.kind]):
+            qubit, own_tag = op.b if _PARTS[number, 1] else op.a, tag if _PARTS[number, 2] else NONE
+            put(results[size], _PARTS[number, 0], qubit, op.b, op.c, op.param, own_tag)
+            size += 1
 
 
 def right_angle_in_units(*tables: AngleTable) -> int:
