@@ -38,6 +38,8 @@ class _Group:
 
 def opening_of(circuit: Circuit) -> Opening:
     layout, operations = circuit.layout, circuit.counts.operations
+    if not operations:
+        return Opening("It has no gates", draw([], layout, WHOLE_WIRES))
     if layout.qubits <= WHOLE_WIRES:
         gates = chain.from_iterable(circuit.runs(0, DRAWN_GATES))
         title = (
@@ -46,7 +48,7 @@ def opening_of(circuit: Circuit) -> Opening:
         return Opening(title, draw(gates, layout, WHOLE_WIRES))
     drawing = draw(followed(list(_first_gates(circuit))), layout, WHOLE_WIRES)
     if not drawing.shapes:
-        return Opening("Its first gates are too wide to draw" if operations else "It has no gates", drawing)
+        return Opening("Its first gates are too wide to draw", drawing)
     return Opening(f"How it starts, on {len(drawing.wires)} of its {layout.qubits:,} qubits", drawing)
 
 

@@ -37,6 +37,7 @@ def test_no_page_has_a_serious_accessibility_fault_or_overflows_a_narrow_screen(
     source.write_text(f"{HEADER}qreg q[4]; h q; ccx q[0],q[1],q[2]; ccx q[0],q[1],q[3];")
     served.json("import", source)
     served.json("optimize", "crawled")
+    served.json("import", source, "--name", "long" * 30)
     page.goto("/?q=crawled")
     version = page.get_by_role("link", name="crawled", exact=True).get_attribute("href")
     page.goto(version)

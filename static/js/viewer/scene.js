@@ -55,7 +55,8 @@ export function drawScene(pen, frame, source, marked) {
       if (map && frame.box(map)[2] < 1e7) pen.image(pictureOf(map, colours), ...frame.box(map));
     }
   }
-  const outlined = marked.band ?? (runs ? null : marked.region);
+  // Among crowded gates, their own shading does not show a region.
+  const outlined = marked.band ?? (runs && frame.perOperation >= 2 ? null : marked.region);
   if (outlined) {
     pen.rect(...frame.box(outlined), { fill: colours.card, opacity: 0.3 });
     pen.rect(...frame.box(outlined), { stroke: colours.text, width: 1.5 });
