@@ -13,9 +13,9 @@ from circuits.engine.explore.slicing import gates_between
 from circuits.engine.explore.touching import neighbour
 from circuits.engine.formats.registry import format_named
 from circuits.engine.rewrite.finding import REACH, find_from
-from circuits.jobs.exporting import is_large
 from circuits.jobs.kinds.extract import Extract
 from circuits.jobs.mapping import is_mapped, map_version
+from circuits.jobs.prepared_files import is_large
 from circuits.store.library import open_version
 from circuits.store.models import Job
 from circuits.store.rules import sought
@@ -159,7 +159,7 @@ def get_region(
         "lowered_gates": counts.lowered,
         "counts": dict(counts.kinds),
     }
-    formats = [] if is_large(part) else [each.name for each in formats_for(part)]
+    formats = [] if is_large(part.counts.operations) else [each.name for each in formats_for(part)]
     return {"stats": stats, "formats": formats, **quirk_choice(part)}
 
 
@@ -177,6 +177,6 @@ def download_region(
     region = area.within(circuit, crossing)
     stem = f"{file_stem(version)}-{region.start}-{region.stop}"
     part = region_now(circuit, region, REGION_WORK)
-    if is_large(part):
+    if is_large(part.counts.operations):
         raise CircuitError("this region is too large to write in a request: save it as a circuit")
     return circuit_file(part, stem, format_named(format))
