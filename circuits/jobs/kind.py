@@ -38,13 +38,14 @@ class Parameter:
         return self.name.replace("_", " ")
 
     def checked(self, value: Any) -> Any:
+        value = list(value) if isinstance(value, range) else _without_numpy(value)
         if value is None and self.default is None:
             return None
         if not self.many:
             return self._checked_item(value)
         if not isinstance(value, list | tuple):
             raise CircuitError(f"{self.label} must be a list, not {value!r}")
-        return tuple(map(self._checked_item, value))
+        return tuple(self._checked_item(_without_numpy(item)) for item in value)
 
     def _checked_item(self, value: Any) -> Any:
         if self.type is float and type(value) is int:
@@ -62,6 +63,11 @@ class Parameter:
         if self.maximum is not None and value > self.maximum:
             raise CircuitError(f"{self.label} must be at most {self.maximum:,}")
         return value
+
+
+def _without_numpy(value: Any) -> Any:
+    """NumPy's numbers and arrays as Python's. It is not imported here, for the command line's sake."""
+    return value.tolist() if type(value).__module__ == "numpy" else value
 
 
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}

@@ -1,7 +1,6 @@
 """Backing up and restoring the store, with the pg_dump and pg_restore that come with the embedded PostgreSQL."""
 
 import os
-import secrets
 import subprocess
 from pathlib import Path
 from typing import IO
@@ -9,6 +8,7 @@ from typing import IO
 from django.db import connection
 from psycopg.conninfo import make_conninfo
 
+from circuits.engine.saving import saving
 from pandora_web.servers.postgres import binaries
 from pandora_web.servers.processes import ServerError
 
@@ -24,21 +24,8 @@ def dump(output: IO[bytes]) -> None:
 
 def dump_to_file(path: Path) -> None:
     """It holds password hashes and sessions, so only its owner can read it. A failure leaves what was there."""
-    if path.exists() and not path.is_file():
-        with path.open("wb") as device:
-            return dump(device)
-    partial = path.with_name(f".pandora-{secrets.token_hex(8)}.partial")
-    try:
-        partial.touch(mode=0o600, exist_ok=False)
-        with partial.open("wb") as file:
-            dump(file)
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-    finally:
-        partial.unlink(missing_ok=True)
-    return None
+    with saving(path, private=True) as file:
+        dump(file)
 
 
 def load(backup: IO[bytes]) -> None:

@@ -100,7 +100,7 @@ def test_named_ancillas_are_recycled(run, tmp_path):
 def test_a_real_file_says_which_lines_are_constants_and_garbage(run, tmp_path):
     text = ".numvars 3\n.variables a b c\n.constants 10-\n.garbage 11-\n.begin\nt2 a c\nt2 b c\n.end\n"
     assert run("recycle", text)["wires"] == 3
-    report = run("recycle", text, "--use-notes", "-o", "out.qasm")
+    report = run("recycle", text, "--notes", "-o", "out.qasm")
     assert (report["wires"], list(report["outputs"].values())) == (2, [0])
     assert Statevector(load_qasm((tmp_path / "out.qasm").read_text())).probabilities([0]).tolist() == [0, 1]
 
@@ -117,7 +117,7 @@ def test_wires_are_reordered_as_told_or_to_shorten_the_gates(run):
         (["icm", "-o", "out.stim"], "only Clifford"),
         (["icm", "--insert-s", "9"], "no operation 9"),
         (["recycle", "--ancillas", "a[1]"], "no register or qubit named 'a[1]'"),
-        (["recycle", "--use-notes"], "no notes"),
+        (["recycle", "--notes"], "no notes"),
         (["reorder", "--order", "0", "0"], "lacks 1"),
     ],
 )

@@ -7,12 +7,12 @@ have met, or get no further, the usual methods judge the middles together with t
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from circuits.engine.barriers import without_barriers
 from circuits.engine.blocks import Block, Composite
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.equivalence.budget import MEGABYTE, Budget, GaveUp
 from circuits.engine.equivalence.check import check, compare
 from circuits.engine.equivalence.common_ends import common_ends, load
-from circuits.engine.equivalence.lifetimes import without_barriers
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.pairing import BYTES_A_GATE, Pairing
 from circuits.engine.equivalence.problem import is_unitary

@@ -6,6 +6,7 @@ import numpy as np
 
 from circuits.engine import gates as g
 from circuits.engine.arrays import Array, ranges, take_records
+from circuits.engine.barriers import without_barriers
 from circuits.engine.gate_array import Gates
 from circuits.engine.jit import kernel
 from circuits.engine.records import NONE, bit_read_at, bit_written, bits_read, qubit_at, width
@@ -30,10 +31,6 @@ class Lifetimes:
     """Masks of the qubits that begin with an initialisation, end with a discard, and end asserted zero."""
     trusted: int = 0
     """How many assertions in the middle were taken at their word."""
-
-
-def without_barriers(gates: Gates) -> Gates:
-    return gates.select(gates.ops["kind"] != g.BARRIER) if gates.histogram[g.BARRIER] else gates
 
 
 def lifetimes(gates: Gates, qubits: int, trusting: bool = False) -> Lifetimes:

@@ -13,11 +13,11 @@ import numpy as np
 from circuits.engine import gates as g
 from circuits.engine.arrays import Array
 from circuits.engine.assemble import assemble
+from circuits.engine.barriers import without_barriers
 from circuits.engine.blocks import Block
 from circuits.engine.equivalence.budget import Budget, GaveUp
 from circuits.engine.equivalence.common_ends import load
 from circuits.engine.equivalence.leftover import GATES_A_ROTATION, take_leftover
-from circuits.engine.equivalence.lifetimes import without_barriers
 from circuits.engine.equivalence.miter import Miter
 from circuits.engine.equivalence.problem import BIT, QUBIT, Problem, numbered
 from circuits.engine.equivalence.program import LOWERED_SIZE, programs

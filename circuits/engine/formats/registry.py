@@ -1,7 +1,5 @@
 """The file formats, and reading and writing a circuit in any of them."""
 
-import os
-import secrets
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +15,7 @@ from circuits.engine.formats.quirk import write_quirk
 from circuits.engine.formats.reading import read_circuit as read_circuit
 from circuits.engine.formats.stim import write_stim
 from circuits.engine.icm.ports import with_port_comments
+from circuits.engine.saving import saving
 
 
 @dataclass(frozen=True)
@@ -70,17 +69,5 @@ def format_for(path: Path) -> Format:
 
 def write_file(circuit: Circuit, path: Path, file_format: Format) -> None:
     """Write the whole file or, on any error, leave what was there."""
-    if path.exists() and not path.is_file():
-        with path.open("wb") as device:
-            device.writelines(packed(file_format.write(circuit), path.name))
-        return
-    path = Path(os.path.realpath(path))
-    partial = path.with_name(f".pandora-{secrets.token_hex(8)}.partial")
-    try:
-        with partial.open("xb") as file:
-            file.writelines(packed(file_format.write(circuit), path.name))
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-    finally:
-        partial.unlink(missing_ok=True)
+    with saving(path) as file:
+        file.writelines(packed(file_format.write(circuit), path.name))

@@ -1,7 +1,5 @@
 """Lowering any Clifford+T circuit to the gates that have gadgets, Paulis and CNOTs."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from circuits.engine import gates as g
@@ -42,9 +40,3 @@ def without_angles(gates: Gates, borrowable: Array, kept: Array = KEPT) -> Gates
     turning = sizes[rotations] > 0
     ops["kind"][(np.cumsum(sizes) - sizes)[rotations][turning]] = _FIRST[eighths[turning] & 7]
     return Gates(ops, NO_ANGLES, gates.lists)
-
-
-def without_barriers(gates: Gates) -> Gates:
-    if not gates.histogram[g.BARRIER]:
-        return gates
-    return replace(gates.select(gates.ops["kind"] != g.BARRIER), phase=gates.phase)

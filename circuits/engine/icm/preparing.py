@@ -12,6 +12,7 @@ import numpy as np
 
 from circuits.engine import gates as g
 from circuits.engine.arrays import Array
+from circuits.engine.barriers import without_barriers
 from circuits.engine.circuit import Circuit
 from circuits.engine.conditions import Condition
 from circuits.engine.errors import CircuitError
@@ -20,7 +21,7 @@ from circuits.engine.gate import Gate
 from circuits.engine.gate_array import Gates
 from circuits.engine.icm.gadgets import GADGETS, PAULIS
 from circuits.engine.icm.lifetimes import Lifetimes, check_size
-from circuits.engine.icm.lowering import without_angles, without_barriers
+from circuits.engine.icm.lowering import without_angles
 from circuits.engine.multi_controlled import MULTI_CONTROLLED, borrowable_qubits
 from circuits.engine.records import NONE
 from circuits.engine.wires import extent, moved

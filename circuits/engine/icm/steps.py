@@ -7,6 +7,7 @@ import numpy as np
 
 from circuits.engine import gates as g
 from circuits.engine.assemble import assemble
+from circuits.engine.barriers import without_barriers
 from circuits.engine.block_names import names_in, with_names
 from circuits.engine.blocks import Block, Call
 from circuits.engine.circuit import Circuit, Layout
@@ -17,7 +18,6 @@ from circuits.engine.icm.editor import Editor
 from circuits.engine.icm.frame import with_deferred_frame
 from circuits.engine.icm.gadgets import PAULIS
 from circuits.engine.icm.lifetimes import Lifetimes, check_size
-from circuits.engine.icm.lowering import without_barriers
 from circuits.engine.icm.plot import lifetime_bars
 from circuits.engine.icm.ports import Ports
 from circuits.engine.icm.reordering import Couplings, places_for, shortening_places
@@ -100,13 +100,13 @@ def recycle_wires(
     layout: Mapping[str, Any],
     from_zero: bool,
     ancillas: Sequence[str],
-    use_notes: bool,
+    notes: bool,
     keep_measured: bool,
     drop_barriers: bool,
 ) -> Result:
     check_size(root.counts.operations)
     old = Layout.from_json(layout)
-    gates = with_ancillas(all_gates(root), old, ancillas, use_notes)
+    gates = with_ancillas(all_gates(root), old, ancillas, notes)
     gates = without_barriers(gates) if drop_barriers else gates
     context.report(progress=0.1)
     lifetimes = Lifetimes.of(gates, old.qubits, old.clbits, from_zero)

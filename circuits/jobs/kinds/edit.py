@@ -18,11 +18,15 @@ class Edit(JobKind):
     in_explorer = True
 
     action: str = parameter("delete", "What to do.", choices=["insert", "replace", "delete"], positional=True)
-    at: int = parameter(0, "The operation's number, from 0. An inserted gate goes before it.", minimum=0)
+    at: int | None = parameter(
+        None, "The operation's number, from 0. An inserted gate goes before it.", minimum=0
+    )
     gate: str = parameter("", "To insert or replace: OpenQASM 2, such as 'cx q[0], q[1]'.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.at is None:
+            raise CircuitError(f"{self.action} needs at, the number of an operation")
         if bool(self.gate.strip()) == (self.action == "delete"):
             raise CircuitError(f"{self.action} {'takes no' if self.action == 'delete' else 'needs a'} gate")
 
@@ -33,4 +37,5 @@ class Edit(JobKind):
     def run(self, runner: "Runner", circuits: "Sequence[Circuit]") -> Outcome:
         from circuits.engine.explore.editing import edited
 
+        assert self.at is not None
         return Outcome(edited(circuits[0], self.at, int(self.action != "insert"), self.gate, runner.keep))

@@ -46,7 +46,7 @@ class Recycle(JobKind):
     ancillas: tuple[str, ...] = parameter(
         (), "Registers or qubits, such as anc or q[3], that start in |0> and are no outputs."
     )
-    use_notes: bool = parameter(False, "Honour the constants and garbage of a .real or .qc file.")
+    notes: bool = parameter(False, "Honour the constants and garbage of a .real or .qc file.")
     keep_measured: bool = parameter(False, "Keep qubits that end measured or reset as outputs.")
     drop_barriers: bool = parameter(False, "Remove the barriers, which keep their qubits alive together.")
 

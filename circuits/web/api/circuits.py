@@ -87,8 +87,8 @@ def get_version(request: HttpRequest, circuit_id: int, number: int) -> Version:
     return version_or_404(request, circuit_id, number)
 
 
-@router.post(f"{VERSION}/restore", response={201: VersionOut})
-def restore_version(request: HttpRequest, circuit_id: int, number: int) -> Status[Version]:
+@router.post(f"{VERSION}/revert", response={201: VersionOut})
+def revert_to_version(request: HttpRequest, circuit_id: int, number: int) -> Status[Version]:
     """Add a version with this one's content."""
     return Status(201, managing.restore(version_or_404(request, circuit_id, number)))
 
