@@ -126,7 +126,7 @@ class Pairing:
     def middle(self, prefix: int, suffix: int, budget: Budget) -> Problem:
         """Whether the gates between equal ends can stand for each other. If so, the circuits are equal."""
         first, second = self._load(prefix, suffix, budget)
-        return replacement_problem(first, second, (self._width, len(self._bits)), (), ())
+        return replacement_problem(first, second, (self._width, len(self._bits)), (), (), own_ancillas=False)
 
     def whole(self, budget: Budget) -> Problem:
         loaded, qubits, bits = self._load(0, 0, budget), numbered(self._width, QUBIT), self._bits.copy()

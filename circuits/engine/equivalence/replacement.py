@@ -25,14 +25,18 @@ def replacement_problem(
     widths: tuple[int, int] | None,
     ancillas: Collection[int],
     scratch: Collection[int],
+    own_ancillas: bool = True,
 ) -> Problem:
-    """`widths` are the qubits and the bits of `before`; without them, it ends with the last that it uses."""
+    """`widths` are the qubits and the bits of `before`; without them, it ends with the last that it uses.
+
+    With `own_ancillas`, a qubit that `before` both opens and closes counts as a declared ancilla.
+    """
     own_qubits, own_bits = widths or extent(before)
     qubit_count, bit_count = map(max, (own_qubits, own_bits), extent(after))
     qubits, bits = numbered(qubit_count, QUBIT), numbered(bit_count, BIT)
     old, new = lifetimes(before, qubit_count), lifetimes(after, qubit_count)
     spare = (qubits["number"] >= own_qubits) | np.isin(qubits["number"], list(ancillas))
-    spare |= old.opened & (old.asserted | old.discarded)
+    spare |= old.opened & (old.asserted | old.discarded) & own_ancillas
     if widths is None:
         # Plain gates do not say how wide their circuit is, so a further qubit may be borrowed, in any state.
         spare &= (qubits["number"] < own_qubits) | new.opened | np.isin(qubits["number"], list(ancillas))

@@ -1,4 +1,5 @@
 import time
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -67,6 +68,19 @@ def test_alternating_keeps_the_diagram_smaller_than_building_both_matrices():
 def test_circuits_without_gates_are_equal(method, qubits):
     verdict = verdict_on(circuit(qubits), circuit(qubits), method=method)
     assert verdict.verdict == ("unknown" if method == "simulation" else "equivalent")
+
+
+def test_the_middle_of_a_large_circuit_does_not_take_a_discarded_qubit_for_zero():
+    loop = replace(leaf_call(Gates.of([Gate(g.CX, (0, 1))])), repeat=10**9 + 1)
+
+    def around(*gates):
+        middle = [Gate(g.X, (2,)), Gate(g.DISCARD, (2,)), *gates]
+        return Circuit(Layout.plain(3), Composite([loop, leaf_call(Gates.of(middle))], 3, 0))
+
+    use = Gate(g.CX, (2, 0))
+    fresh = around(Gate(g.INIT_ZERO, (2,)), use, Gate(g.RELEASE_ZERO, (2,)))
+    assert verdict_on(fresh, around(Gate(g.RESET, (2,)), use), timeout=5)
+    assert not verdict_on(fresh, around(use), timeout=5)
 
 
 def test_a_trillion_gates_are_compared_through_their_blocks():
