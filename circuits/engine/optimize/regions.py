@@ -70,7 +70,7 @@ class _Rows:
         self.end = len(gates)
         """The gates from here on have no rows."""
         # Qubits get their bits by first use, so that the many idle ones of a wide leaf cost nothing.
-        self._pulled_back = defaultdict[int, list[int]](
+        self._pulled_back: dict[int, list[int]] = defaultdict(
             lambda: [half << 2 * len(self._pulled_back) for half in (1, 2)]
         )
         self._cliffords: list[tuple[int, Plain]] = []
