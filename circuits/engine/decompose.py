@@ -12,6 +12,7 @@ from circuits.engine.arrays import Array, copy_records, record_type
 from circuits.engine.gate_array import Gates, derived_angles
 from circuits.engine.jit import kernel
 from circuits.engine.records import GATE, NONE, put
+from circuits.engine.winding import unwound
 
 DECOMPOSABLE = g.column(lambda kind: kind.decomposition is not None, bool)
 
@@ -44,6 +45,7 @@ def decompose(gates: Gates, keep: Array, keep_conditioned: Array | None = None) 
     """
     expand = DECOMPOSABLE & ~np.array([keep, keep if keep_conditioned is None else keep_conditioned])
     while (found := _census(gates) * expand).any():
+        gates = unwound(gates)
         if found[:, g.U].any():
             gates = _diagonal_u_as_p(gates)
             found = _census(gates) * expand

@@ -17,6 +17,7 @@ from circuits.engine.gate_array import Gates
 from circuits.engine.jit import inline, kernel
 from circuits.engine.multi_controlled import MULTI_CONTROLLED, borrowable_qubits, narrowed
 from circuits.engine.records import GATE, NONE, put, qubit_at, width
+from circuits.engine.winding import unwound, wound_back
 
 GONE, H, X, ROTATION, CX, CZ, CCZ, FENCE = range(8)
 ARITY = np.array([0, 1, 1, 1, 2, 2, 3, 1])
@@ -72,6 +73,7 @@ class Lowered:
 
     def __init__(self, gates: Gates, qubits: int, borrow_idle: bool = True) -> None:
         """`borrow_idle` lets wide gates borrow qubits that none of these gates touches."""
+        gates = unwound(gates)
         if gates.histogram[MULTI_CONTROLLED].any():
             gates = narrowed(gates, borrowable_qubits(gates, qubits, borrow_idle))
         self.source = decompose(gates, g.CLIFFORD_RZ | g.kind_set(g.CCX, g.CCZ), g.CLIFFORD_RZ)
@@ -163,6 +165,7 @@ def merge_rotation(kept: Record, other: Record, opposite: bool, rows: Array, led
     ledger.phase += 2 * eighths if opposite else 0
     if other.angle:
         add_rows(rows, ledger.angles, signed(kept.angle), signed(other.angle), -1 if opposite else 1)
+        rows[ledger.angles].rad = wound_back(rows[ledger.angles].rad)
         kept.angle = ledger.angles
         ledger.angles += 1
         _absorb_angle(kept, rows, ledger)

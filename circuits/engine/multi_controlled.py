@@ -17,6 +17,7 @@ from circuits.engine.errors import CircuitError
 from circuits.engine.gate import Gate, controlled
 from circuits.engine.gate_array import Gates
 from circuits.engine.limits import MAX_CONTROLS
+from circuits.engine.winding import LARGE, unwound
 from circuits.engine.wires import moved
 
 MULTI_CONTROLLED = g.column(lambda kind: kind.qubits == g.WIDE and bool(kind.base), bool)
@@ -83,6 +84,8 @@ def _ladder(controls: list[int], target: int, borrowed: list[int]) -> list[Gate]
 
 def over_toffolis(gate: Gate) -> list[Gate]:
     """A multi-controlled gate as narrow gates and Toffolis whose controls, however many, are positive."""
+    if any(abs(angle.radians) > LARGE for angle in gate.angles):
+        gate = unwound(Gates.of([gate])).gate(0)
     flips = [Gate(g.X, (~control,)) for control in gate.controls if control < 0]
     controls, targets = gate.wires[: len(gate.controls)], gate.targets
     toffoli = controlled("x", controls, targets[:1])

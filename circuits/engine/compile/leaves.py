@@ -29,7 +29,7 @@ _prove_lemma = functools.lru_cache(maxsize=16)(prove)
 """The lemmas about ANDs are the same objects for every leaf."""
 
 
-@step(version=1)
+@step(version=2)
 def list_rests(context: Context, leaf: Block, **settings: Any) -> Result:
     rests: Counter[str] = Counter()
     for run in Lowering(**settings).runs(leaf):
@@ -38,7 +38,7 @@ def list_rests(context: Context, leaf: Block, **settings: Any) -> Result:
     return Result(data=rests)
 
 
-@step(version=3)
+@step(version=4)
 def compile_leaf(context: Context, leaf: Block, words: Words, verify: bool, **settings: Any) -> Result:
     """The data is the proof of all but the synthesis, whose errors are measured where the words are found."""
     lowering, proofs = Lowering(**settings), [] if verify else [UNCHECKED]

@@ -191,7 +191,9 @@ def compare_middles(
     budget = Budget.of_seconds(options["timeout"], options["memory"], context.report)
     try:
         budget.reserve(2 * BYTES_A_GATE * sum(stop - start for start, stop in spans))
-        one, other = (load(block, *span, budget) for block, span in zip((first, second), spans, strict=True))
+        one, other = (
+            load(block, span[0], span[1], budget) for block, span in zip((first, second), spans, strict=True)
+        )
     except GaveUp:
         return Result(data=Verdict(UNKNOWN).as_json())
     sides = [Gates.join([one, all_gates(back)]), Gates.join([all_gates(front).inverse(), other])]

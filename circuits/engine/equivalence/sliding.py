@@ -166,7 +166,9 @@ def slide(
     With `from_start`, both circuits are inverted.
     """
     budget = Budget.of_seconds(seconds, memory, context.report)
-    one, other = (_Side(block, *span, from_start) for block, span in zip((first, second), spans, strict=True))
+    one, other = (
+        _Side(block, span[0], span[1], from_start) for block, span in zip((first, second), spans, strict=True)
+    )
     sliding, why = _Slide(one, other, all_gates(leftover), tolerance, budget), ""
     try:
         sliding.advance(window)

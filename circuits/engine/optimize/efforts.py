@@ -29,7 +29,7 @@ def optimize(circuit: Circuit, effort: str, runner: Runner, limits: Limits | Non
     return circuit.with_root(transform_in_windows(circuit.root, optimize_window, params | searched, runner))
 
 
-@step(version=3)
+@step(version=4)
 def optimize_window(
     context: Context,
     window: Block,

@@ -7,6 +7,7 @@ Martiel, Perdrix and Vuillot 2024). Its place is there, and later T gates that c
 Other rotations and fences stay where they are, and stop what does not commute with them.
 """
 
+import itertools
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
@@ -70,9 +71,8 @@ class _Rows:
         self.end = len(gates)
         """The gates from here on have no rows."""
         # Qubits get their bits by first use, so that the many idle ones of a wide leaf cost nothing.
-        self._pulled_back: dict[int, list[int]] = defaultdict(
-            lambda: [half << 2 * len(self._pulled_back) for half in (1, 2)]
-        )
+        fresh = ([1 << place, 2 << place] for place in itertools.count(0, 2))
+        self._pulled_back: dict[int, list[int]] = defaultdict(fresh.__next__)
         self._cliffords: list[tuple[int, Plain]] = []
         codes = np.where(gates.ops["condition"] == NONE, gates.ops["kind"], g.BARRIER).tolist()
         for index, gate in enumerate(

@@ -1,6 +1,7 @@
 import random
 from dataclasses import replace
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -22,7 +23,7 @@ from circuits.engine.wires import wire_map
 from circuits.jobs.kinds.compile import Compile
 from circuits.jobs.kinds.generate import Generate
 from tests.oracle import same_channel, same_unitary, unitary
-from tests.samples import DYNAMIC, UNITARY, random_circuit, random_gates, read, write
+from tests.samples import DYNAMIC, UNITARY, random_circuit, random_gate, random_gates, read, write
 from tests.sparse import basis_state, distance, evolve
 
 CLIFFORD_T = {"x", "y", "z", "h", "s", "sdg", "t", "tdg", "cx", "cz"}
@@ -75,6 +76,18 @@ def random_state(qubits, seed=0, terms=4):
 def test_exact_gate_sets_keep_the_unitary_and_its_phase(to, seed):
     circuit = random_circuit(seed, UNITARY, qubits=4, size=40)
     assert same_unitary(compiled(circuit, to=to), circuit)
+
+
+@pytest.mark.parametrize("kind", [kind.code for kind in g.CATALOGUE if kind.angles > 1])
+def test_a_huge_float_does_not_swallow_the_angles_beside_it(kind):
+    gate, floats = random_gate(random.Random(0), kind, 3), [0.0, 1e17, 1.0, 0.3][: g.ANGLES[kind]]
+    with mpmath.workdps(50):
+        small = [float(mpmath.fmod(each, 4 * mpmath.pi)) for each in floats]
+    given, meant = (
+        Circuit.of(Layout.plain(3), [replace(gate, angles=tuple(Angle(radians=each) for each in angles))])
+        for angles in (floats, small)
+    )
+    assert same_unitary(compiled(given, to="clifford+rz"), meant)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -119,7 +119,7 @@ class _Converter:
         if operation.num_ctrl_qubits + base.num_qubits != operation.num_qubits:
             return None
         # Assigning parameters reaches the controlled gate's definition, and not its base gate's.
-        if type(base) is qc.Gate and getattr(base.definition, "num_parameters", 0):
+        if type(base) is qc.Gate and getattr(base.definition, "num_parameters", 0) > 0:
             return None
         if isinstance(operation, library.CUGate):
             angles = [Angle.from_float(_number(each)) for each in operation.params]
