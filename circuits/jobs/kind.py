@@ -49,7 +49,7 @@ class Parameter:
 
     def _checked_item(self, value: Any) -> Any:
         if self.type is float and type(value) is int:
-            value = float(value)
+            value = float(value) if abs(value) < 10**308 else math.inf
         finite = not isinstance(value, float) or math.isfinite(value)
         if self.type is not type(value) or not finite:
             raise CircuitError(f"{self.label} must be {_TYPE_NAMES[self.type]}, not {value!r}")

@@ -6,9 +6,9 @@ from django.db.models import Q
 
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds.tidy import Tidy
-from circuits.store.allowances import check_storage
+from circuits.store.allowances import check_storage, lock_library
 from circuits.store.blocks import JobBlocks
-from circuits.store.library import check_new_name, lock_library, new_circuit, next_number
+from circuits.store.library import check_new_name, new_circuit, next_number
 from circuits.store.models import Job, StoredCircuit, Version
 
 

@@ -12,8 +12,7 @@ from django.db.models.functions import Lower
 
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.errors import CircuitError
-from circuits.store.allowances import check_storage
-from circuits.store.allowances import lock_library as lock_library
+from circuits.store.allowances import check_storage, lock_library
 from circuits.store.blocks import fetch
 from circuits.store.models import Job, StoredCircuit, Version
 from circuits.store.models.circuits import MAX_NAME_LENGTH

@@ -95,6 +95,12 @@ def test_a_large_download_is_prepared_once_streamed_resumed_and_dropped(client, 
     assert ("Prepare OpenQASM 2" in client.get(address).text, Attachment.objects.count()) == (True, 0)
 
 
+def test_a_slow_format_is_left_to_the_workers_sooner(client, version, monkeypatch):
+    monkeypatch.setattr(prepared_files, "DIRECT_OPERATIONS", 1000)
+    address = f"/api/v1/circuits/{version.circuit_id}/versions/1/download?format="
+    assert [client.get(address + name).status_code for name in ("qasm2", "cirq", "qpy")] == [200, 409, 409]
+
+
 def test_a_reader_of_a_shared_circuit_prepares_their_own_file_which_goes_with_the_circuit(
     client, version, stranger
 ):

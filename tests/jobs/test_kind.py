@@ -22,6 +22,11 @@ def test_numpys_numbers_and_arrays_are_taken_as_pythons():
         Equiv(memory=np.float64(64.5))
 
 
+def test_a_whole_number_beyond_all_floats_is_refused():
+    with pytest.raises(CircuitError, match="timeout must be a number"):
+        Equiv(timeout=10**400)
+
+
 def test_an_edit_must_say_where():
     with pytest.raises(CircuitError, match="delete needs at"):
         Edit("delete")

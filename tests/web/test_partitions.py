@@ -155,7 +155,9 @@ def test_partitionings_and_profiles_are_private_even_on_a_shared_circuit(user, s
     ]
     assert {response.status_code for response in refused} == {404}
     assert "/partitions/" not in other.get(f"/circuits/{version.circuit_id}/1/").text
-    assert other.get("/api/v1/profiles").json() == [] and "secret" not in other.get("/profiles/").text
+    assert (
+        other.get("/api/v1/profiles").json()["items"] == [] and "secret" not in other.get("/profiles/").text
+    )
 
 
 def test_a_job_keeps_its_own_copy_of_a_saved_profile(client, user, version):

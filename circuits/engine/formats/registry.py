@@ -28,6 +28,8 @@ class Format:
     """Yields the file in pieces. What it cannot express it refuses, if it can before the first piece."""
     borrowed: bool = False
     """Whether writing it imports a library that takes a while to load."""
+    cost: int = 1
+    """Roughly, how many times as long as in OpenQASM a gate takes to write."""
 
 
 def _write_qpy(circuit: Circuit) -> Iterator[bytes]:
@@ -42,8 +44,8 @@ FORMATS = {
         Format("qasm2", "OpenQASM 2", ".qasm", "text/plain", with_port_comments(write_qasm2)),
         Format("qasm3", "OpenQASM 3", ".qasm3", "text/plain", with_port_comments(write_qasm3)),
         Format("qc", ".qc", ".qc", "text/plain", write_qc),
-        Format("cirq", "Cirq JSON", ".cirq.json", "application/json", write_cirq),
-        Format("qpy", "QPY", ".qpy", "application/octet-stream", _write_qpy, borrowed=True),
+        Format("cirq", "Cirq JSON", ".cirq.json", "application/json", write_cirq, cost=64),
+        Format("qpy", "QPY", ".qpy", "application/octet-stream", _write_qpy, borrowed=True, cost=64),
         Format("quirk", "Quirk JSON", ".quirk.json", "application/json", write_quirk),
         Format("stim", "Stim", ".stim", "text/plain", write_stim),
     ]

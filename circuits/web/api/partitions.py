@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from ninja import Query, Router, Schema, Status
 from ninja.errors import HttpError
+from ninja.pagination import paginate
 from pydantic import ConfigDict, Field
 
 from circuits.engine.errors import CircuitError
@@ -141,7 +142,8 @@ def list_classes(request: HttpRequest, job_id: int, ranks: Query[ClassRange]) ->
     return {"count": len(table), "items": list(map(export.class_record, found))}
 
 
-@router.get("/profiles")
+@router.get("/profiles", response=list[dict[str, Any]])
+@paginate
 def list_profiles(request: HttpRequest) -> list[dict[str, Any]]:
     return [profile.as_json() for profile in profiles.profiles_of(person(request).pk).values()]
 

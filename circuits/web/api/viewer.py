@@ -159,7 +159,7 @@ def get_region(
         "lowered_gates": counts.lowered,
         "counts": dict(counts.kinds),
     }
-    formats = [] if is_large(part.counts.operations) else [each.name for each in formats_for(part)]
+    formats = [each.name for each in formats_for(part) if not is_large(counts.operations * each.cost)]
     return {"stats": stats, "formats": formats, **quirk_choice(part)}
 
 
@@ -176,7 +176,7 @@ def download_region(
     circuit = open_version(version)
     region = area.within(circuit, crossing)
     stem = f"{file_stem(version)}-{region.start}-{region.stop}"
-    part = region_now(circuit, region, REGION_WORK)
-    if is_large(part.counts.operations):
+    part, file_format = region_now(circuit, region, REGION_WORK), format_named(format)
+    if is_large(part.counts.operations * file_format.cost):
         raise CircuitError("this region is too large to write in a request: save it as a circuit")
-    return circuit_file(part, stem, format_named(format))
+    return circuit_file(part, stem, file_format)
