@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from circuits.engine.formats.reading import read_file
-from circuits.engine.formats.registry import format_for, format_named, write_file
+from circuits.engine.formats.registry import format_for, format_named
+from circuits.engine.formats.writing import write_file
 from circuits.engine.scratch import Scratch
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit, read_stream
 

@@ -3,7 +3,6 @@
 import argparse
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from circuits.engine.errors import CircuitError
@@ -73,20 +72,19 @@ def _stats(arguments: argparse.Namespace) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    from circuits.engine.formats.registry import write_file
-    from circuits.engine.formats.stretch_writing import write_in_threads
+    from circuits.engine.formats.writing import write_file, write_pieces
 
     file_format = output_format(arguments)
     with Session() as session:
         if arguments.on_workers and is_file(arguments.circuit):
             raise CircuitError("--on-workers needs a stored circuit: import the file first")
         circuit = session.circuit(arguments.circuit)
-        if arguments.on_workers:
-            pieces = _from_workers(session, arguments.circuit, file_format)
-        else:
-            pieces = write_in_threads(circuit, file_format, session.runner.threads)
+        prepared = _from_workers(session, arguments.circuit, file_format) if arguments.on_workers else None
         with terminate_interrupts():
-            write_file(circuit, arguments.output, replace(file_format, write=lambda _: pieces))
+            if prepared is None:
+                write_file(circuit, arguments.output, file_format)
+            else:
+                write_pieces(prepared, arguments.output)
     if arguments.json:
         print_report({"file": str(arguments.output), "format": file_format.name}, as_json=True)
 

@@ -103,7 +103,7 @@ def _rows(block: dict[str, Any], indent: str) -> Iterator[list[str]]:
 
 
 def _bloq(arguments: argparse.Namespace) -> None:
-    from circuits.engine.formats.registry import write_file
+    from circuits.engine.formats.writing import write_file
     from circuits.engine.qualtran import from_qualtran
 
     if arguments.name is None and not arguments.output:

@@ -122,7 +122,7 @@ def deliver(
     stored: dict[str, Any] | None,
 ) -> None:
     """Write a result to -o, and leave no doubt about where it is. `stored` has its `name` and `version`."""
-    from circuits.engine.formats.registry import write_file
+    from circuits.engine.formats.writing import write_file
 
     if file_format is None:
         if not stored and not arguments.json:
@@ -141,11 +141,14 @@ def deliver(
 def _here(
     session: Session, request: JobKind, references: list[str]
 ) -> tuple["Circuit | None", dict[str, Any]]:
+    from circuits.engine.counting import shared_stats
+
     circuits = [session.circuit(reference) for reference in references]
     with interrupt_stops(request.stoppable, session.runner.stop):
         outcome = request.run(session.runner, circuits)
-    after = outcome.circuit.stats() if outcome.circuit else None
-    return outcome.circuit, full_report(outcome, circuits[0].stats() if circuits and after else None, after)
+    after = shared_stats(outcome.circuit, session.runner) if outcome.circuit else None
+    before = shared_stats(circuits[0], session.runner) if circuits and after else None
+    return outcome.circuit, full_report(outcome, before, after)
 
 
 def _as_job(

@@ -8,14 +8,13 @@ from circuits.engine.circuit import Circuit
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.interop.cirq_json import write_cirq
 from circuits.engine.formats.netlist.qc_writer import write_qc
-from circuits.engine.formats.packing import packed, unpacked_name
+from circuits.engine.formats.packing import unpacked_name
 from circuits.engine.formats.qasm.writer import write_qasm2
 from circuits.engine.formats.qasm3.writer import write_qasm3
 from circuits.engine.formats.quirk import write_quirk
 from circuits.engine.formats.reading import read_circuit as read_circuit
 from circuits.engine.formats.stim import write_stim
 from circuits.engine.icm.ports import with_port_comments
-from circuits.engine.saving import saving
 
 
 @dataclass(frozen=True)
@@ -67,9 +66,3 @@ def format_for(path: Path) -> Format:
             f"cannot tell a format from the name {path.name!r}: end it in {known}, or name the format"
         )
     return max(matches, key=lambda each: len(each.extension))
-
-
-def write_file(circuit: Circuit, path: Path, file_format: Format) -> None:
-    """Write the whole file or, on any error, leave what was there."""
-    with saving(path) as file:
-        file.writelines(packed(file_format.write(circuit), path.name))

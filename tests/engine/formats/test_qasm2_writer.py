@@ -4,7 +4,8 @@ from circuits.engine import gates as g
 from circuits.engine.circuit import Circuit, Layout, Register
 from circuits.engine.conditions import Condition
 from circuits.engine.errors import CircuitError
-from circuits.engine.formats.registry import FORMATS, write_file
+from circuits.engine.formats.registry import FORMATS
+from circuits.engine.formats.writing import write_file
 from circuits.engine.gate import Gate
 from tests.oracle import gates_of, load_qasm, same_channel
 from tests.samples import DYNAMIC, UNITARY, random_circuit, random_gates, read, write

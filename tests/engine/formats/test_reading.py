@@ -15,7 +15,8 @@ from circuits.engine.assemble import in_memory
 from circuits.engine.block_names import names_in, tag_of
 from circuits.engine.errors import CircuitError
 from circuits.engine.formats.reading import read_circuit
-from circuits.engine.formats.registry import format_for, write_file
+from circuits.engine.formats.registry import format_for
+from circuits.engine.formats.writing import write_file
 from tests.engine.formats.texts import ALL, QASM2, QASM3
 from tests.oracle import gates_of, same_channel
 from tests.samples import read, write

@@ -1,0 +1,21 @@
+"""Writing a circuit to a file: the whole of it or, on any error, nothing."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from circuits.engine.circuit import Circuit
+from circuits.engine.formats.packing import packed
+from circuits.engine.formats.registry import Format
+from circuits.engine.formats.stretch_writing import write_in_threads
+from circuits.engine.saving import saving
+from circuits.engine.steps import LocalRunner
+
+
+def write_file(circuit: Circuit, path: Path, file_format: Format) -> None:
+    write_pieces(write_in_threads(circuit, file_format, LocalRunner().threads), path)
+
+
+def write_pieces(pieces: Iterator[bytes], path: Path) -> None:
+    """They are compressed if the name asks for it."""
+    with saving(path) as file:
+        file.writelines(packed(pieces, path.name))
