@@ -100,7 +100,7 @@ def test_sigterm_leaves_no_half_written_file(folder, monkeypatch):
         assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
         signal.raise_signal(signal.SIGTERM)
 
-    monkeypatch.setattr("circuits.engine.formats.stretch_writing.write_in_threads", pieces)
+    monkeypatch.setattr("circuits.engine.formats.writing.write_in_threads", pieces)
     assert main(["export", "in.qasm", "-o", "out.qasm"]) == 130
     assert [each.name for each in folder.iterdir()] == ["in.qasm"]
 
