@@ -28,4 +28,6 @@ install() {
   UV_PROJECT_ENVIRONMENT="$root/.venv" "$uv" sync --quiet --frozen --inexact --compile-bytecode \
     --project "$root" --python "$python" ${options[@]+"${options[@]}"}
   export PATH="$root/.venv/bin:$PATH"
+  # Where Python may not write bytecode itself, every process would spend a second compiling the same source.
+  python -m compileall -q "$root/circuits" "$root/pandora_web"
 }
