@@ -5,6 +5,7 @@ data: the blocks in their stored form, each after those that it calls, and last 
 """
 
 import contextlib
+import errno
 import hashlib
 import json
 import os
@@ -14,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from circuits.engine import codec
@@ -96,21 +97,32 @@ def _received(answer: IO[bytes], keep: Keep) -> Circuit:
         blocks[hashlib.sha256(content).digest()] = keep(block)
 
 
-def _load(name: str, number: int | None) -> Circuit:
+def _reader(name: str) -> Callable[[IO[bytes], Keep, int | None], Circuit]:
     if name == "qpy":
         from circuits.engine.formats.interop.qpy import load_qpy as load
     else:
         from circuits.engine.formats.interop.cirq_files import load_cirq as load
-    return load(sys.stdin.buffer, lambda block: block, number)
+    return load
+
+
+def _lacked_memory(error: BaseException | None) -> bool:
+    """Libraries wrap the cause in errors of their own. One that does not fit cannot be imported."""
+    while error:
+        if isinstance(error, MemoryError | ImportError) or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        error = error.__context__
+    return False
 
 
 def _serve(name: str, number: int | None, answer: IO[bytes]) -> None:
     def send(sort: bytes, data: bytes, qubits: int = 0, clbits: int = 0) -> None:
         answer.write(_FRAME.pack(sort, qubits, clbits, len(data)) + data)
 
+    # No failure here is the file's fault, and a lack of memory takes many forms: any ends the process.
+    load = _reader(name)
     ending: dict[str, Any]
     try:
-        circuit = _load(name, number)
+        circuit = load(sys.stdin.buffer, lambda block: block, number)
         for block in descendants(circuit.root):
             send(
                 _LEAF if block.is_leaf else _COMPOSITE, block.encoded().payload(), block.qubits, block.clbits
@@ -118,11 +130,10 @@ def _serve(name: str, number: int | None, answer: IO[bytes]) -> None:
         ending = {"layout": circuit.layout.as_json(), "root": circuit.root.key.hex()}
     except CircuitError as error:
         ending = {"error": str(error)}
-    except (MemoryError, ImportError):  # A library that does not fit cannot be loaded.
-        ending = {"error": str(_over_memory(name))}
     except BaseException as error:  # A panic in Qiskit's Rust is no Exception.
         detail = "".join(filter(str.isprintable, f"{type(error).__name__}: {error}"[:200]))
-        ending = {"error": f"the {TITLES[name]} file is damaged, or from a later release ({detail})"}
+        damaged = f"the {TITLES[name]} file is damaged, or from a later release ({detail})"
+        ending = {"error": str(_over_memory(name)) if _lacked_memory(error) else damaged}
     send(_END, json.dumps(ending).encode())
 
 

@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
@@ -14,6 +15,7 @@ from qiskit import QuantumCircuit, qpy
 from circuits.engine.assemble import in_memory
 from circuits.engine.block_names import names_in, tag_of
 from circuits.engine.errors import CircuitError
+from circuits.engine.formats import isolated
 from circuits.engine.formats.reading import read_circuit
 from circuits.engine.formats.registry import format_for
 from circuits.engine.formats.writing import write_file
@@ -157,6 +159,26 @@ def test_borrowed_readers_answer_from_a_process_of_their_own():
 def test_a_damaged_qpy_file_is_refused():
     with pytest.raises(CircuitError, match="QPY file is damaged"):
         read(qpy_file()[:150])
+
+
+@pytest.mark.parametrize(
+    ("cause", "said"),
+    [
+        (MemoryError(), b"needs over"),
+        (OSError(errno.ENOMEM, "Cannot allocate memory"), b"needs over"),
+        (OSError(errno.EINVAL, "Invalid argument"), b"from a later release"),
+    ],
+)
+def test_a_lack_of_memory_is_named_inside_a_librarys_own_error(monkeypatch, cause, said):
+    def load(*arguments):
+        try:
+            raise cause
+        except Exception as error:
+            raise ValueError("cannot load") from error
+
+    monkeypatch.setattr(isolated, "_reader", lambda name: load)
+    isolated._serve("qpy", None, answer := io.BytesIO())
+    assert said in answer.getvalue()
 
 
 def test_a_borrowed_reader_is_limited_in_memory_and_time(monkeypatch):
