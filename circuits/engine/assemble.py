@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from circuits.engine import gates as g
 from circuits.engine.angles import ZERO
 from circuits.engine.arrays import Array
 from circuits.engine.blocks import LEAF_GATES, Block, Call, Composite, Keep, leaf_call
@@ -60,7 +59,7 @@ class Assembler:
             start += len(run)
 
     def _count_listed(self, run: Gates) -> None:
-        self._listed += int(run.ops["b"][g.QUBITS[run.ops["kind"]] == g.WIDE].sum())
+        self._listed += run.listed_qubits()
         if self._listed > MAX_LISTED:
             raise CircuitError(
                 f"barriers and wide gates have over {MAX_LISTED:,} operands within {LEAF_GATES:,} operations"

@@ -97,6 +97,11 @@ class Gates:
         _tally(self.ops, histogram)
         return histogram
 
+    def listed_qubits(self) -> int:
+        """The operands of all the wide gates together."""
+        wide = g.QUBITS[self.ops["kind"]] == g.WIDE
+        return int(self.ops["b"][wide].sum())
+
     def slice(self, start: int, stop: int) -> "Gates":
         """A view of some of the gates. The global phase goes with the first gate."""
         return Gates(self.ops[start:stop], self.angles, self.lists, ZERO if start else self.phase)

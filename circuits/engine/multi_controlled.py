@@ -23,6 +23,12 @@ from circuits.engine.wires import moved
 MULTI_CONTROLLED = g.column(lambda kind: kind.qubits == g.WIDE and bool(kind.base), bool)
 
 
+def widest(gates: Gates) -> int:
+    """The qubits of the widest multi-controlled gate."""
+    wide = MULTI_CONTROLLED[gates.ops["kind"]]
+    return int(gates.ops["b"][wide].max(initial=0))
+
+
 def narrowed(gates: Gates, borrowable: Array) -> Gates:
     """The same gates, with every multi-controlled one decomposed. It may borrow the qubits listed."""
     if not gates.histogram[MULTI_CONTROLLED].any():
@@ -46,10 +52,10 @@ def _narrow(gate: Gate, borrowable: list[int]) -> Gates:
 
 def borrowable_qubits(gates: Gates, qubits: int, idle_too: bool) -> Array:
     """The qubits that exist all through these gates. An idle one may have been released before them."""
-    free = np.full(qubits, idle_too)
+    free, kinds, firsts = np.full(qubits, idle_too), gates.ops["kind"], gates.ops["a"]
     if not idle_too:
-        free[gates.ops["a"][g.QUBITS[gates.ops["kind"]] != g.WIDE]] = True
-    free[gates.ops["a"][g.OPENS_OR_CLOSES[gates.ops["kind"]]]] = False
+        free[firsts[g.QUBITS[kinds] != g.WIDE]] = True
+    free[firsts[g.OPENS_OR_CLOSES[kinds]]] = False
     return np.flatnonzero(free)
 
 

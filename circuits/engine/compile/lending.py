@@ -13,8 +13,8 @@ from circuits.engine import gates as g
 from circuits.engine.arrays import Array
 from circuits.engine.blocks import Block
 from circuits.engine.codec import CallRecord
-from circuits.engine.compile.wide_gates import widest
 from circuits.engine.gate_array import Gates
+from circuits.engine.multi_controlled import widest
 
 
 def steady_qubits(gates: Gates, qubits: int) -> Array:
@@ -44,7 +44,8 @@ class Lender:
 def leaf_lender(leaf: Block) -> Lender:
     gates = leaf.gates()
     steady, transient = steady_qubits(gates, leaf.qubits), np.zeros(leaf.qubits, dtype=bool)
-    transient[gates.ops["a"][g.OPENS_OR_CLOSES[gates.ops["kind"]]]] = True
+    ends = g.OPENS_OR_CLOSES[gates.ops["kind"]]
+    transient[gates.ops["a"][ends]] = True
     width = widest(gates)
     # The ladder of Toffolis borrows three qubits fewer than the gate has.
     return Lender(steady, transient, max(width - 3 - max(int(steady.sum()) - width, 0), 0), {})

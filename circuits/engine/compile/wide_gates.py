@@ -12,11 +12,6 @@ from circuits.engine.multi_controlled import MULTI_CONTROLLED
 from circuits.engine.wires import moved
 
 
-def widest(gates: Gates) -> int:
-    """The qubits of the widest multi-controlled gate."""
-    return int(gates.ops["b"][MULTI_CONTROLLED[gates.ops["kind"]]].max(initial=0))
-
-
 def on_new_ancillas(gates: Gates, first_ancilla: int, free_uncomputing: bool) -> Gates:
     """The same gates on at most three qubits each. Where uncomputing is free, an AND beats a last Toffoli."""
     if not gates.histogram[MULTI_CONTROLLED].any():

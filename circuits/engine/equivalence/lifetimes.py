@@ -57,7 +57,8 @@ def _spelled_out(gates: Gates, in_zero: Array) -> Gates:
     sizes = np.where(_RELEASES[kinds], 0, 1 + _PREPARATION_SIZE[kinds] - in_zero)
     ops = take_records(gates.ops, np.repeat(np.arange(len(gates)), sizes))
     steps = ranges(in_zero.astype(np.int64), sizes)
-    ops["kind"] = np.where(_INITIALISES[ops["kind"]], _PREPARING[ops["kind"], steps], ops["kind"])
+    repeated = ops["kind"]
+    ops["kind"] = np.where(_INITIALISES[repeated], _PREPARING[repeated, steps], repeated)
     return replace(gates, ops=ops)
 
 

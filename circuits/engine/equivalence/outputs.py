@@ -74,8 +74,8 @@ def run_sparse(circuit: Controlled, stimulus: Array, limit: int, budget: Budget)
     state.terms["amplitude"][: len(keys)] = AMPLITUDES[stimulus[qubits], keys]
     state.qubits["cluster"], state.qubits["next"] = np.arange(count), NONE
     state.clusters["head"], state.clusters["members"] = np.arange(count), 1
-    state.clusters["terms"] = 1 + (stimulus > ONE)
-    state.clusters["start"] = np.cumsum(state.clusters["terms"]) - state.clusters["terms"]
+    terms = 1 + (stimulus > ONE)
+    state.clusters["terms"], state.clusters["start"] = terms, np.cumsum(terms) - terms
     state.ledger[0], done = (len(keys), half, NONE, limit, 0, 0.0), 0
     while done < len(circuit.ops):
         done = run_gates(state, circuit, done, SLICE)

@@ -237,7 +237,9 @@ def _scratch_bits(circuit: Circuit) -> Array:
 
 
 def _writes_an_output(gates: Gates, bits: Array) -> bool:
-    return not bits["scratch"][gates.ops["b"][g.IS_MEASURE[gates.ops["kind"]]]].all()
+    measures = g.IS_MEASURE[gates.ops["kind"]]
+    written = gates.ops["b"][measures]
+    return not bits["scratch"][written].all()
 
 
 def _swaps(ends: Array) -> Gates:

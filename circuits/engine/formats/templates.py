@@ -68,7 +68,7 @@ class Templates:
         """
         rows = np.full((len(operands), operands.shape[1] + 1), NONE, dtype=np.int32)
         rows[:, :-1] = operands
-        listed = int(body.ops["b"][g.QUBITS[body.ops["kind"]] == g.WIDE].sum()) if len(body.lists) else 0
+        listed = body.listed_qubits() if len(body.lists) else 0
         batch = max(LEAF_GATES // max(len(body), listed, 1), 1)
         for start in range(0, max(len(rows), 1), batch):
             some = rows[start : start + batch]

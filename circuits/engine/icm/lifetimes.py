@@ -54,7 +54,7 @@ class Lifetimes:
         for field in ("opening", "closing", "first", "last"):
             lives[field] = NONE
         lives["opening"][:wires] = g.INIT_ZERO if from_zero else NONE
-        room = np.empty(int(gates.ops["b"][g.QUBITS[kinds] == g.WIDE].sum()), dtype=np.int32)
+        room = np.empty(gates.listed_qubits(), dtype=np.int32)
         ops, lists = np.empty(len(gates), dtype=GATE), np.concatenate([gates.lists, room])
         current = np.arange(wires, dtype=np.int32)
         size, qubits, fault = _separate(gates.ops, lists, len(gates.lists), current, lives, ops)

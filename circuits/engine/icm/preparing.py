@@ -22,7 +22,7 @@ from circuits.engine.gate_array import Gates
 from circuits.engine.icm.gadgets import GADGETS, PAULIS
 from circuits.engine.icm.lifetimes import Lifetimes, check_size
 from circuits.engine.icm.lowering import without_angles
-from circuits.engine.multi_controlled import MULTI_CONTROLLED, borrowable_qubits
+from circuits.engine.multi_controlled import borrowable_qubits, widest
 from circuits.engine.records import NONE
 from circuits.engine.wires import extent, moved
 
@@ -68,8 +68,8 @@ def _replaced(
 def _lowered(gates: Gates, wires: int) -> tuple[Gates, int]:
     """A wide Toffoli is Clifford+T only with a qubit to borrow, so one is added if there may be none."""
     borrowable = borrowable_qubits(gates, wires, idle_too=True)
-    widest = gates.ops["b"][MULTI_CONTROLLED[gates.ops["kind"]]].max(initial=0)
-    if widest <= 3 or widest < len(borrowable):
+    width = widest(gates)
+    if width <= 3 or width < len(borrowable):
         return without_angles(gates, borrowable), wires
     opening, closing = (Gates.of([Gate(kind, (wires,))]) for kind in (g.INIT_ZERO, g.RELEASE_ZERO))
     return without_angles(Gates.join([opening, gates, closing]), np.append(borrowable, wires)), wires + 1

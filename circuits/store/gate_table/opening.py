@@ -96,11 +96,12 @@ class _Loader:
         nodes, ports, used = linked(gates, self._layout.qubits, self._layout.clbits)
         ports = ports[:used]
         wires, ids = np.maximum(ports["wire"], ~ports["wire"]), ports["node"].astype(np.int64) + self.count
-        starting, ending = ports["prev"] == NONE, ports["next"] == NONE
+        before, after = ports["prev"], ports["next"]
+        starting, ending = before == NONE, after == NONE
         links = np.empty(used, dtype=LINK)
         links["wire"] = self._names[wires]
-        links["prev"] = np.where(starting, self._last[wires], ids[ports["prev"]])
-        links["next"] = np.where(ending, out_id(wires), ids[ports["next"]])
+        links["prev"] = np.where(starting, self._last[wires], ids[before])
+        links["next"] = np.where(ending, out_id(wires), ids[after])
         rows = copy_rows(gates, self.count, nodes["width"].astype(np.int64), links, self._angle_type)
         with binary_cursor().copy(f"COPY {schema_of(self._table)}.gate FROM STDIN (FORMAT BINARY)") as copy:
             for data in (HEADER, rows, TRAILER):
