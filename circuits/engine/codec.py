@@ -71,24 +71,18 @@ def decompress(payload: bytes) -> bytes:
 
 
 def encode_gates(gates: Gates, qubits: int, clbits: int) -> Encoded:
-    words = gates.ops.view(np.int32).reshape(len(gates), _COLUMNS + 1)
-    widths = np.zeros(_COLUMNS, dtype=np.int64)
-    _measure_columns(words, widths)
-    planes = np.empty((widths.sum(), len(gates)), dtype=np.uint8)
-    _split_columns(words, widths, planes)
+    widths, planes = _split_columns(gates.ops)
     header = _header(
         qubits=qubits,
         clbits=clbits,
         gates=len(gates),
-        widths=widths.tolist(),
+        widths=widths,
         lists=len(gates.lists),
         angles=len(gates.angles),
         big=[_fraction_text(fraction) for fraction in gates.angles.big],
         phase=[_fraction_text(gates.phase.half_turns), (gates.phase.radians + 0.0).hex()],
     )
-    return Encoded(
-        [header, gates.ops["kind"].copy(), *planes, _planes(gates.lists), _planes(gates.angles.rows)]
-    )
+    return Encoded([header, *planes, _planes(gates.lists), _planes(gates.angles.rows)])
 
 
 def decode_gates(content: bytes) -> Gates:
@@ -199,29 +193,37 @@ class _Reader:
         return values.ravel().view(dtype)
 
 
-@kernel
-def _measure_columns(words: Array, widths: Array) -> None:
-    """How many bytes each column needs. Values are stored plus one, so an unused column needs none."""
-    a = b = c = param = condition = 0
-    for index in range(len(words)):
-        a |= words[index, 1] + 1
-        b |= words[index, 2] + 1
-        c |= words[index, 3] + 1
-        param |= words[index, 4] + 1
-        condition |= words[index, 5] + 1
-    for column, seen in enumerate((a, b, c, param, condition)):
-        while seen >> 8 * widths[column]:
-            widths[column] += 1
+def _split_columns(ops: Array) -> tuple[list[int], list[Array]]:
+    """How many bytes each column needs, and the kinds followed by the columns' planes."""
+    layers = [np.empty((_COLUMNS + 1, len(ops)), dtype=np.uint8)]
+    widths = [(int(bits).bit_length() + 7) // 8 for bits in _byte_of_each(ops, 0, layers[0])]
+    for byte in range(1, max(widths)):
+        layers.append(np.empty_like(layers[0]))
+        _byte_of_each(ops, 8 * byte, layers[byte])
+    planes = [layers[byte][column] for column, width in enumerate(widths, 1) for byte in range(width)]
+    return widths, [layers[0][0], *planes]
 
 
 @kernel
-def _split_columns(words: Array, widths: Array, planes: Array) -> None:
-    plane = 0
-    for column in range(_COLUMNS):
-        for byte in range(widths[column]):
-            for index in range(len(words)):
-                planes[plane, index] = (words[index, column + 1] + 1) >> (8 * byte) & 255
-            plane += 1
+def _byte_of_each(ops: Array, shift: int, planes: Array) -> tuple[int, int, int, int, int]:
+    """Write the kinds and one byte of every column, and return the bits that each column uses.
+
+    Values are stored plus one, so an unused column uses none. Whole records are read at once, which is
+    ten times as fast as a column at a time.
+    """
+    in_a = in_b = in_c = in_param = in_condition = 0
+    for index in range(len(ops)):
+        op = ops[index]
+        a, b, c, param, condition = op.a + 1, op.b + 1, op.c + 1, op.param + 1, op.condition + 1
+        planes[0, index] = op.kind
+        planes[1, index] = a >> shift & 255
+        planes[2, index] = b >> shift & 255
+        planes[3, index] = c >> shift & 255
+        planes[4, index] = param >> shift & 255
+        planes[5, index] = condition >> shift & 255
+        in_a, in_b, in_c = in_a | a, in_b | b, in_c | c
+        in_param, in_condition = in_param | param, in_condition | condition
+    return in_a, in_b, in_c, in_param, in_condition
 
 
 @kernel

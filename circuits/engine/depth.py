@@ -23,9 +23,11 @@ def _advance(ops: Array, lists: Array, qubit_levels: Array, clbit_levels: Array)
     for index in range(len(ops)):
         op = ops[index]
         if g.IS_UNITARY[op.kind] and not is_wide(op) and op.condition == NONE:
-            b, c = op.a if op.b == NONE else op.b, op.a if op.c == NONE else op.c
-            level = max(qubit_levels[op.a], qubit_levels[b], qubit_levels[c]) + 1
-            qubit_levels[op.a] = qubit_levels[b] = qubit_levels[c] = level
+            # Unsigned, so that no index is tested for counting from the end.
+            a = np.uint32(op.a)
+            b, c = np.uint32(op.a if op.b == NONE else op.b), np.uint32(op.a if op.c == NONE else op.c)
+            level = max(qubit_levels[a], qubit_levels[b], qubit_levels[c]) + 1
+            qubit_levels[a] = qubit_levels[b] = qubit_levels[c] = level
             continue
         level = 0 if bit_written(op) == NONE else clbit_levels[op.b]
         for place in range(width(op)):

@@ -16,11 +16,11 @@ from circuits.engine.blocks import Block, Packed
 from circuits.engine.codec import FORMAT_VERSION, DamagedBlockError, Encoded
 from circuits.engine.counts import Counts
 from circuits.engine.steps import Stopped
-from circuits.store.database import binary_cursor, commit_lazily
+from circuits.store.database import binary_cursor, commit_lazily, widen_socket
 
 _FREEING_LOCK = 0x70616E67
 _FREED_AT_ONCE = 256
-_BATCH_BLOCKS, _BATCH_OPERATIONS = 256, 1 << 20
+_BATCH_BLOCKS, _BATCH_OPERATIONS = 256, 1 << 21
 
 
 class StoredBlock(Packed):
@@ -101,6 +101,8 @@ class JobBlocks:
 
     def flush(self) -> None:
         batch, self._batch, self._batched_operations = self._batch, [], 0
+        if len(batch) > 1:
+            widen_socket()
         self.keep_all(list(batch))
         for leaf in batch:
             leaf.unsaved = None

@@ -1,6 +1,7 @@
 """Direct access to PostgreSQL, on Django's connection, and the SQL files that migrations install."""
 
 import contextlib
+import socket
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,6 +20,20 @@ def binary_cursor() -> psycopg.Cursor[Any]:
     cursor = psycopg.Cursor(connection.connection)
     cursor.format = psycopg.pq.Format.BINARY
     return cursor
+
+
+def widen_socket() -> None:
+    """Let a batch wait in a Unix socket, as far as the system allows, so that neither side sleeps for each block.
+
+    TCP widens its own buffer, and would stop doing so if it were set.
+    """
+    connection.ensure_connection()
+    with (
+        contextlib.suppress(OSError),
+        socket.socket(fileno=socket.dup(connection.connection.fileno())) as link,
+    ):
+        if link.family == socket.AF_UNIX:
+            link.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4 << 20)
 
 
 def commit_lazily() -> None:

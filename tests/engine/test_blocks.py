@@ -42,6 +42,13 @@ def test_the_format_has_room_for_32_bit_wires():
     ) == list(gates)
 
 
+def test_a_leafs_columns_are_laid_out_as_the_format_says():
+    gates = Gates.of([Gate(g.CX, (0x010202, 254)), Gate(g.H, (255,))])
+    header, columns = codec.decompress(codec.encode_gates(gates, 1 << 17, 0).payload()).split(b"\n", 1)
+    assert b'"widths":[3,1,0,0,0]' in header
+    assert list(columns) == [g.CX, g.H, 3, 0, 2, 1, 1, 0, 255, 0]
+
+
 def test_the_key_ignores_wire_numbers_and_table_order_but_not_the_phase():
     gates = Gates.of(random_gates(1, EVERY_KIND, size=80, clbits=2))
     padded = Gates.join([Gates.of(random_gates(2, EVERY_KIND, clbits=2)), gates]).slice(40, 120)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from circuits.engine.blocks import Leaf, descendants
 from circuits.engine.codec import FORMAT_VERSION
 from circuits.engine.flatten import all_gates
 from circuits.store.blocks import fetch
@@ -28,3 +29,8 @@ def test_blocks_of_every_format_version_open_whole(db, number):
     gates = all_gates(root)
     assert [described(gate) for gate in gates] == stored["gates"]
     assert (str(gates.phase), root.counts.operations) == (stored["phase"], len(stored["gates"]))
+    if number == FORMAT_VERSION:
+        leaves = [block for block in descendants(root) if block.is_leaf]
+        assert {Leaf(each.gates(), each.qubits, each.clbits).key for each in leaves} == {
+            each.key for each in leaves
+        }
