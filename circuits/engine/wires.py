@@ -172,8 +172,8 @@ def _move_narrow(op: Record, qubits: Array, clbits: Array, result: Record) -> No
         put(result, op.kind, qubits[op.a], clbits[op.b], NONE, op.param, op.condition)
     else:
         # Every load is made, so that the choices compile to selects: the kinds of gates are unpredictable.
-        a, b, c = qubits[np.uint32(op.a)], qubits[max(op.b, 0)], qubits[max(op.c, 0)]
-        put(result, op.kind, a, b | op.b >> 31, c | op.c >> 31, op.param, op.condition)
+        b, c = qubits[max(op.b, 0)], qubits[max(op.c, 0)]
+        put(result, op.kind, qubits[op.a], b | op.b >> 31, c | op.c >> 31, op.param, op.condition)
 
 
 @kernel

@@ -16,7 +16,7 @@ from circuits.engine.blocks import Block, Packed
 from circuits.engine.codec import FORMAT_VERSION, DamagedBlockError, Encoded
 from circuits.engine.counts import Counts
 from circuits.engine.steps import Stopped
-from circuits.store.database import binary_cursor, commit_lazily, widen_socket
+from circuits.store.database import binary_cursor, commit_lazily
 
 _FREEING_LOCK = 0x70616E67
 _FREED_AT_ONCE = 256
@@ -101,8 +101,6 @@ class JobBlocks:
 
     def flush(self) -> None:
         batch, self._batch, self._batched_operations = self._batch, [], 0
-        if len(batch) > 1:
-            widen_socket()
         self.keep_all(list(batch))
         for leaf in batch:
             leaf.unsaved = None

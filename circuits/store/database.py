@@ -22,12 +22,11 @@ def binary_cursor() -> psycopg.Cursor[Any]:
     return cursor
 
 
-def widen_socket() -> None:
+def widen_socket(connection: Any, **_: Any) -> None:
     """Let a batch wait in a Unix socket, as far as the system allows, so that neither side sleeps for each block.
 
     TCP widens its own buffer, and would stop doing so if it were set.
     """
-    connection.ensure_connection()
     with (
         contextlib.suppress(OSError),
         socket.socket(fileno=socket.dup(connection.connection.fileno())) as link,

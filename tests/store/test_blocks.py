@@ -1,4 +1,5 @@
 import contextlib
+import socket
 
 import pytest
 from django.core.management import call_command
@@ -60,6 +61,16 @@ def test_a_leaf_that_waits_for_its_batch_can_be_read_and_is_stored_by_whoever_ne
     other = blocks.keep_soon(tree(1).children()[1])
     blocks.flush()
     assert (list(other.gates()), BlockRow.objects.count()) == (list(tree(1).children()[1].gates()), 3)
+
+
+def test_a_connection_has_more_room_for_a_batch_than_a_plain_socket(db):
+    connection.ensure_connection()
+    with (
+        socket.socket(fileno=socket.dup(connection.connection.fileno())) as ours,
+        socket.socket(socket.AF_UNIX) as plain,
+    ):
+        option = socket.SOL_SOCKET, socket.SO_SNDBUF
+        assert ours.getsockopt(*option) > plain.getsockopt(*option)
 
 
 def test_a_block_that_is_locked_when_its_turn_comes_is_freed_later(transactional_db, django_user_model):
