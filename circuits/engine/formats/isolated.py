@@ -19,6 +19,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from circuits.engine import codec
+from circuits.engine.assemble import in_memory
 from circuits.engine.blocks import Block, Call, Composite, Keep, Leaf, descendants
 from circuits.engine.circuit import Circuit, Layout
 from circuits.engine.errors import CircuitError
@@ -122,7 +123,7 @@ def _serve(name: str, number: int | None, answer: IO[bytes]) -> None:
     load = _reader(name)
     ending: dict[str, Any]
     try:
-        circuit = load(sys.stdin.buffer, lambda block: block, number)
+        circuit = load(sys.stdin.buffer, in_memory, number)
         for block in descendants(circuit.root):
             send(
                 _LEAF if block.is_leaf else _COMPOSITE, block.encoded().payload(), block.qubits, block.clbits
