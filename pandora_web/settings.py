@@ -112,6 +112,7 @@ TEMPLATES = [
                 "circuits.web.filters",
                 "circuits.web.equivalence.tags",
                 "circuits.web.estimates.tags",
+                "circuits.web.manual.tags",
                 "django.templatetags.static",
                 "django.contrib.humanize.templatetags.humanize",
             ],
