@@ -1,10 +1,11 @@
 """The `pandora` command.
 
-Commands import Django and the kernels only when they run, so that each pays for what it uses.
+`commands` lists the subcommands. They import Django and the kernels only when they run, so that each pays for what it uses.
 """
 
 import argparse
 import contextlib
+import importlib
 import io
 import os
 import sys
@@ -13,21 +14,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from circuits.engine.ir.errors import CircuitError
-from pandora_web.commands import (
-    circuit_commands,
-    compile_commands,
-    equiv_command,
-    estimate_commands,
-    job_commands,
-    library_commands,
-    partition_commands,
-    pipeline_commands,
-    rewrite_commands,
-    server_commands,
-    store_commands,
-    table_commands,
-    tradeoff_command,
-)
+from pandora_web.commands import ENTRIES, GROUPS
+from pandora_web.commands.declaring import Commands
 from pandora_web.servers.processes import ServerError
 
 BAD_INPUT = 2
@@ -35,21 +23,7 @@ OWN_FAULT = 70
 INTERRUPTED = 130
 BROKEN_PIPE = 141
 
-_COMMANDS = [
-    server_commands,
-    circuit_commands,
-    library_commands,
-    equiv_command,
-    partition_commands,
-    tradeoff_command,
-    job_commands,
-    compile_commands,
-    estimate_commands,
-    rewrite_commands,
-    table_commands,
-    pipeline_commands,
-    store_commands,
-]
+_HELP_WIDTH = 100
 
 
 class _Parser(argparse.ArgumentParser):
@@ -65,14 +39,61 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def build_parser() -> argparse.ArgumentParser:
-    summary = "Store, optimise and explore very large quantum circuits."
-    parser = _Parser(prog="pandora", description=summary, allow_abbrev=False)
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """With the name of a command, the parser may know no other."""
+    parser = _Parser(
+        prog="pandora",
+        usage="%(prog)s [-h] [--version] COMMAND ...",
+        description="Store, optimise and explore very large quantum circuits.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the release and exit")
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        module.register(commands)
+    commands = parser.add_subparsers(prog="pandora", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
+    _register(commands, [only] if only in ENTRIES else _all_names())
+    for name in commands.choices.keys() & ENTRIES.keys():
+        command = commands.choices[name]
+        command.epilog = f"{command.epilog or ''} Example: pandora {ENTRIES[name].example}".lstrip()
+    if only not in ENTRIES:
+        parser.epilog = _listing(commands)
     return parser
+
+
+def _all_names() -> list[str]:
+    from circuits.jobs.kinds import KINDS
+
+    return [*ENTRIES, *(name for name, kind in KINDS.items() if kind.has_command())]
+
+
+def _register(commands: Commands, names: list[str]) -> None:
+    for name in names:
+        if name in commands.choices:
+            continue
+        if name in ENTRIES and (module := ENTRIES[name].module):
+            importlib.import_module(f"pandora_web.commands.{module}").register(commands)
+        else:
+            from circuits.jobs.kinds import KINDS
+            from pandora_web.commands.job_commands import add_kind_command
+
+            add_kind_command(commands, KINDS[name])
+
+
+def _listing(commands: Commands) -> str:
+    import textwrap
+
+    groups = {title: [entry.name for entry in group] for title, group in GROUPS.items()}
+    if others := [name for name in commands.choices if name not in ENTRIES]:
+        groups["Other commands"] = others
+    indent = " " * (max(map(len, commands.choices)) + 4)
+    lines = []
+    for title, names in groups.items():
+        lines.append(f"{title}:")
+        for name in names:
+            summary, start = commands.choices[name].description or "", f"  {name}".ljust(len(indent))
+            lines += textwrap.wrap(summary, _HELP_WIDTH, initial_indent=start, subsequent_indent=indent)
+            lines += [f"{indent}$ pandora {ENTRIES[name].example}"] if name in ENTRIES else []
+        lines.append("")
+    return "\n".join([*lines, "`pandora COMMAND --help` lists a command's options."])
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -82,7 +103,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Scripts read 0 and 1 as verdicts, so no mishap may end in either.
     status = BROKEN_PIPE
     try:
-        arguments = build_parser().parse_args(argv)
+        words = sys.argv[1:] if argv is None else argv
+        arguments = build_parser(words[0] if words else None).parse_args(words)
         status = arguments.run(arguments) or 0
         _flush()
     except BrokenPipeError:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import JobKind, Makes, Parameter, full_report
-from circuits.jobs.kinds import KINDS
 from pandora_web.commands.declaring import (
     CIRCUIT_HELP,
     Commands,
+    Run,
     add_command,
     add_output,
     add_set,
@@ -32,24 +32,24 @@ _Kind = TypeVar("_Kind", bound=JobKind)
 _INPUT_NAMES = [[], ["C"], ["A", "B"]]
 
 
-def register(commands: Commands) -> None:
-    for kind in KINDS.values():
-        # A kind whose command needs more has registered its own by now.
-        if kind.has_command() and kind.name not in commands.choices:
-            parser = add_command(commands, kind.name, kind.summary, functools.partial(_run, kind))
-            for name in _INPUT_NAMES[kind.inputs]:
-                parser.add_argument(name, help=CIRCUIT_HELP)
-            if kind.inputs:
-                add_set(parser)
-            else:
-                parser.set_defaults(set=[])
-            add_options(parser, kind)
-            if kind.makes is Makes.CIRCUIT:
-                parser.add_argument("--name", help="store the circuit under this name")
-            if kind.makes is Makes.REPORT:
-                parser.set_defaults(output=None, format=None)
-            else:
-                add_output(parser)
+def add_kind_command(
+    commands: Commands, kind: type[JobKind], run: Run | None = None
+) -> argparse.ArgumentParser:
+    parser = add_command(commands, kind.name, kind.summary, run or functools.partial(_run, kind))
+    for name in _INPUT_NAMES[kind.inputs]:
+        parser.add_argument(name, help=CIRCUIT_HELP)
+    if kind.inputs:
+        add_set(parser)
+    else:
+        parser.set_defaults(set=[])
+    add_options(parser, kind)
+    if kind.makes is Makes.CIRCUIT:
+        parser.add_argument("--name", help="store the circuit under this name")
+    if kind.makes is Makes.REPORT:
+        parser.set_defaults(output=None, format=None)
+    else:
+        add_output(parser)
+    return parser
 
 
 class _Extend(argparse.Action):

@@ -10,7 +10,7 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kinds.find import Find
 from circuits.jobs.kinds.rewrite import Rewrite
 from pandora_web.commands.declaring import Commands, add_command
-from pandora_web.commands.job_commands import request_from, run_request
+from pandora_web.commands.job_commands import add_kind_command, request_from, run_request
 from pandora_web.commands.printing import print_table
 from pandora_web.commands.session import Session, is_file, store_exists
 
@@ -26,9 +26,10 @@ def register(commands: Commands) -> None:
     change = parser.add_mutually_exclusive_group()
     change.add_argument("--add", type=Path, metavar="FILE", help="save the rules in this TOML file")
     change.add_argument("--remove", metavar="NAME", help="delete a saved rule")
-    commands.choices[Rewrite.name].set_defaults(run=_rewrite)
-    commands.choices[Rewrite.name].epilog = "A rule can also be the path of a TOML file of rules."
-    commands.choices[Find.name].set_defaults(run=_find)
+    add_kind_command(
+        commands, Rewrite, _rewrite
+    ).epilog = "A rule can also be the path of a TOML file of rules."
+    add_kind_command(commands, Find, _find)
 
 
 def saved_rules(session: Session) -> "dict[str, Rule]":
