@@ -1,16 +1,40 @@
 """The Celery app. It carries wake-ups only, so it needs no result backend and no redelivery."""
 
 import os
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pandora_web.settings")
 
-app = Celery("pandora", include=["circuits.jobs.worker"])
+
+def verifying(url: str) -> str:
+    """Left to itself, Kombu accepts any certificate. A URL that sets `ssl_cert_reqs` is obeyed."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(parts.query))
+    if options["ssl_cert_reqs"].lower().endswith("required"):
+        options.setdefault("ssl_check_hostname", "true")
+    return parts._replace(query=urlencode(options)).geturl()
+
+
+class _App(Celery):
+    """Celery lets CELERY_BROKER_URL and its like override any setting, though they may be meant for another program."""
+
+    def connection_for_read(self, url: str | None = None, **options: Any) -> Any:
+        return super().connection_for_read(url or verifying(settings.REDIS_URL), **options)
+
+    def connection_for_write(self, url: str | None = None, **options: Any) -> Any:
+        return super().connection_for_write(url or verifying(settings.REDIS_URL), **options)
+
+
+app = _App("pandora", backend="disabled", include=["circuits.jobs.worker"])
 app.add_defaults(
     lambda: {
-        "broker_url": settings.REDIS_URL,
+        "broker_url": verifying(settings.REDIS_URL),
         "broker_connection_max_retries": None,
         "broker_connection_retry_on_startup": True,
         # Nobody waits long for Redis: a message that cannot be sent is made up for by the sweepers.

@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Callable
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import dj_database_url
 
@@ -20,7 +20,12 @@ def _is_postgres_url(text: str) -> bool:
 def _is_redis_url(text: str) -> bool:
     url = urlsplit(text)
     if url.scheme in ("redis", "rediss"):
-        return url.port != 0 and bool(re.fullmatch(r"/?[0-9]*", url.path))
+        # Kombu takes a value that it does not know for "verify nothing".
+        checks = parse_qs(url.query).get("ssl_cert_reqs", [])
+        known = all(
+            re.fullmatch("required|optional|none|CERT_(REQUIRED|OPTIONAL|NONE)", each) for each in checks
+        )
+        return known and url.port != 0 and bool(re.fullmatch(r"/?[0-9]*", url.path))
     return url.scheme == "redis+socket"
 
 
@@ -34,6 +39,7 @@ _FORMS: dict[str, _Form] = {
     "REDIS_URL": (_is_redis_url, f"like redis://:PASSWORD@HOST:6379/0, {_ESCAPING}"),
     # Taking "false" for yes would have browsers insist on HTTPS for a year.
     "PANDORA_HTTPS": (lambda text: text in ("0", "1"), "0 or 1"),
+    "PANDORA_PROXIES": _COUNT,
     "PANDORA_STORAGE_MB": _COUNT,
     "PANDORA_JOBS": _COUNT,
     "PANDORA_LEASE_SECONDS": _SECONDS,

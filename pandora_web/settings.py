@@ -32,7 +32,9 @@ ALLOWED_HOSTS = [
 ]
 
 # Behind a proxy that speaks HTTPS to browsers and says so in X-Forwarded-Proto.
-if os.environ.get("PANDORA_HTTPS", "0") not in ("", "0"):
+_HTTPS = os.environ.get("PANDORA_HTTPS", "0") not in ("", "0")
+PROXIES = int(os.environ.get("PANDORA_PROXIES") or _HTTPS)
+if _HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
@@ -141,6 +143,7 @@ AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contri
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=10)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "circuits.web.accounts.addresses.client_address"
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_VERBOSE = AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False

@@ -8,6 +8,7 @@ import django
 from django.core.management import call_command
 from django.db import DatabaseError, OperationalError, connection, connections
 
+from circuits.store.database import refusal_of
 from pandora_web.environment import check_environment
 from pandora_web.servers.embedded import embedded_servers
 from pandora_web.servers.processes import ServerError
@@ -37,6 +38,10 @@ def open_database() -> Iterator[None]:
                 connection.ensure_connection()
             with _told("the database does not answer", OperationalError):
                 yield
+        except Exception as error:
+            if reason := refusal_of(error):
+                raise ServerError(reason) from error
+            raise
         finally:
             connections.close_all()
 

@@ -8,3 +8,5 @@ urlpatterns = [
     path("api/v1/", api_urls()),
     path("", include("circuits.web.urls")),
 ]
+
+handler500 = "circuits.web.failures.failed"

@@ -7,11 +7,19 @@ from typing import Any
 
 import psycopg
 from django.conf import settings
-from django.db import Error, connection
+from django.db import Error, InterfaceError, OperationalError, connection
 
 from circuits.engine.ir.errors import CircuitError
 
 DISK_FULL = "the database's disk is full: delete circuits or give it more space, and try again"
+UNSTORABLE_TEXT = (
+    "a name or other text holds the character NUL or half of a surrogate pair, which cannot be stored"
+)
+
+_CONNECTION_TROUBLE = (OperationalError, InterfaceError, psycopg.OperationalError, psycopg.InterfaceError)
+# Lost connections, deadlocks, too many connections, locks not available, shutdowns, and sessions ended by a time limit.
+_PASSING_STATES = ("08", "40", "53300", "55P03", "57", "25P03", "25P04")
+_TIME_LIMITS = {"57014": "statement_timeout", "55P03": "lock_timeout", "25P04": "transaction_timeout"}
 
 
 def binary_cursor() -> psycopg.Cursor[Any]:
@@ -49,8 +57,42 @@ def sql_state(error: BaseException) -> str:
     return getattr(error, "sqlstate", None) or getattr(error.__cause__, "sqlstate", None) or ""
 
 
-def is_disk_full(error: BaseException) -> bool:
-    return sql_state(error) == psycopg.errors.DiskFull.sqlstate
+def may_pass(error: BaseException) -> bool:
+    """Whether the same work may succeed a little later, as after a restart."""
+    state = sql_state(error)
+    return state.startswith(_PASSING_STATES) if state else isinstance(error, _CONNECTION_TROUBLE)
+
+
+def time_limit_of(error: BaseException) -> str | None:
+    """What to tell a person, if one of the server's own time limits caused the error."""
+    setting = _TIME_LIMITS.get(sql_state(error))
+    return (
+        setting
+        and f"the database cancelled a statement: raise its {setting} for this account, or set it to 0"
+    )
+
+
+def outage_of(error: BaseException) -> str | None:
+    """Why the store cannot answer just now, if that caused the error."""
+    return time_limit_of(error) or ("the database does not answer just now" if may_pass(error) else None)
+
+
+def refusal_of(error: BaseException) -> str | None:
+    """Why the database will not store something, if that caused the error."""
+    state = sql_state(error)
+    if state == psycopg.errors.DiskFull.sqlstate:
+        return DISK_FULL
+    if state == psycopg.errors.OutOfMemory.sqlstate:
+        return "the database ran out of memory"
+    return UNSTORABLE_TEXT if _is_unstorable(error) else None
+
+
+def _is_unstorable(error: BaseException) -> bool:
+    """The client refuses such text in a column, with no code, and the server refuses it inside JSON."""
+    if isinstance(error, UnicodeEncodeError):
+        return error.encoding == "utf-8"
+    is_data = isinstance(error.__cause__ or error, psycopg.DataError)
+    return is_data and any(sign in str(error) for sign in ("NUL", "\\u0000", "surrogate"))
 
 
 @contextlib.contextmanager
@@ -58,8 +100,8 @@ def refusing_when_full() -> Iterator[None]:
     try:
         yield
     except (Error, psycopg.Error) as error:
-        if is_disk_full(error):
-            raise CircuitError(DISK_FULL) from error
+        if reason := refusal_of(error):
+            raise CircuitError(reason) from error
         raise
 
 

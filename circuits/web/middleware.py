@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
-from circuits.engine.ir.errors import CircuitError
+from circuits.web.failures import reason_for
 
 # Plotly styles its charts inline and saves them as data: and blob: images.
 _POLICY = (
@@ -32,6 +32,6 @@ class Refusals(MiddlewareMixin):
     """A refusal that no view has a better place for, such as a limit reached, gets a page with its cause."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if isinstance(error, CircuitError):
-            return render(request, "refused.html", {"reason": str(error)}, status=400)
+        if reason := reason_for(error):
+            return render(request, "refused.html", {"reason": reason}, status=400)
         return None

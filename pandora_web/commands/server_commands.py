@@ -168,6 +168,9 @@ def _worker(arguments: argparse.Namespace) -> None:
         warm_up()
         connections.close_all()
         warnings.filterwarnings("ignore", "You're running the worker with superuser")
+        # Celery's command line takes any of its options from such a variable.
+        for name in [each for each in os.environ if each.startswith("CELERY_")]:
+            del os.environ[name]
         os.environ["CELERY_SKIP_CHECKS"] = "1"
         run_worker(arguments.processes)
 

@@ -10,6 +10,7 @@ from circuits.jobs import lifecycle
 from circuits.jobs.kinds.generate import Generate
 from circuits.store.allowances import bytes_used
 from circuits.store.models import Allowance, BlockRow, Job, StoredCircuit
+from circuits.web.accounts.addresses import client_address
 from tests.processes import ROOT
 from tests.stored import finish, imported, run
 
@@ -82,3 +83,35 @@ def test_the_deployed_settings_pass_djangos_checks():
     command = [sys.executable, "manage.py", "check", "--deploy", "--fail-level=WARNING"]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert "no issues (0 silenced)" in done.stdout, done.stderr
+
+
+def test_behind_a_proxy_a_stranger_cannot_lock_an_account_or_escape_the_lock(user, settings):
+    settings.PROXIES = 1
+    user.set_password("right")
+    user.save()
+
+    def sign_in(password, forwarded):
+        form = {"username": user.username, "password": password}
+        return Client().post("/login/", form, headers={"X-Forwarded-For": forwarded}).status_code
+
+    guesses = [sign_in("wrong", f"198.51.100.{claimed}, 203.0.113.7") for claimed in range(6)]
+    assert guesses == [200] * 4 + [429] * 2
+    assert sign_in("right", "192.0.2.1") == 302
+
+
+@pytest.mark.parametrize(
+    ("proxies", "forwarded", "address"),
+    [
+        (0, "192.0.2.1", "127.0.0.1"),
+        (1, "", "127.0.0.1"),
+        (1, "unknown", "127.0.0.1"),
+        (1, "192.0.2.1:5000", "192.0.2.1"),
+        (1, "[2001:db8::1:2]:443", "2001:db8::"),
+        (1, "::ffff:192.0.2.1", "192.0.2.1"),
+        (2, "198.51.100.1, 192.0.2.1, 203.0.113.1", "192.0.2.1"),
+        (2, "192.0.2.1", "127.0.0.1"),
+    ],
+)
+def test_a_clients_address_is_taken_from_our_own_proxies_only(rf, settings, proxies, forwarded, address):
+    settings.PROXIES = proxies
+    assert client_address(rf.get("/", headers={"X-Forwarded-For": forwarded})) == address

@@ -6,7 +6,6 @@ import math
 import time
 
 import django.db
-import psycopg
 from django.db import transaction
 from django.db.models.functions import Now
 
@@ -24,20 +23,11 @@ from circuits.jobs.queue.remembering import JobMemory
 from circuits.store.allowances import check_storage
 from circuits.store.attachments import JobAttachments
 from circuits.store.blocks import JobBlocks, fetch
-from circuits.store.database import DISK_FULL, commit_lazily, is_disk_full, sql_state
+from circuits.store.database import commit_lazily, may_pass, refusal_of, time_limit_of
 from circuits.store.models import Job, Memo, Task
 
 MAX_ATTEMPTS = 4
 """Those that end in a restart of the database, or with a worker that is asked to stop, do not count."""
-
-_DATABASE_TROUBLE = (
-    django.db.OperationalError,
-    django.db.InterfaceError,
-    psycopg.OperationalError,
-    psycopg.InterfaceError,
-)
-# Lost connections, deadlocks, too many connections, locks not available, shutdowns, and a session ended for idling.
-_PASSING_STATES = ("08", "40", "53300", "55P03", "57", "25P03")
 
 _storage_check_due = -math.inf
 
@@ -53,7 +43,7 @@ def carry_out(task: Task, kinds: Kinds, expendable: bool) -> None:
     except Stopped:
         pass
     except Exception as error:
-        if _may_pass(error):
+        if may_pass(error) and not (time_limit_of(error) and task.deaths + 1 >= MAX_ATTEMPTS):
             # The lease ends with the session.
             logger.warning("%s will be tried again: %s", task, error)
             django.db.connection.close()
@@ -80,11 +70,6 @@ def _attempt(task: Task, kinds: Kinds, lease: Lease) -> None:
         _run_step(task, _TaskContext(task, lease))
 
 
-def _may_pass(error: Exception) -> bool:
-    state = sql_state(error)
-    return state.startswith(_PASSING_STATES) if state else isinstance(error, _DATABASE_TROUBLE)
-
-
 def _fail(task: Task, error: Exception) -> None:
     if not still_ours(task).exists():
         return
@@ -105,9 +90,7 @@ def _cause(error: Exception) -> str | None:
         return "a worker ran out of memory"
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "a worker's disk is full"
-    if sql_state(error) == psycopg.errors.OutOfMemory.sqlstate:
-        return "the database ran out of memory"
-    return DISK_FULL if is_disk_full(error) else None
+    return refusal_of(error) or time_limit_of(error)
 
 
 def _run_step(task: Task, context: "_TaskContext") -> None:

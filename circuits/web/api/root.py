@@ -6,12 +6,12 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern
 from ninja import NinjaAPI, Swagger
-from ninja.errors import HttpError
+from ninja.errors import AuthenticationError, HttpError
 from ninja.operation import Operation
 
-from circuits.engine.ir.errors import CircuitError
 from circuits.web.api.auth import PageAuth, TokenAuth
 from circuits.web.api.parser import StorableParser
+from circuits.web.failures import reason_for
 
 _TAGS = {
     "library": "circuits",
@@ -47,9 +47,11 @@ for _feature, _tag in _TAGS.items():
     api.add_router("", f"circuits.web.{_feature}.api.router", tags=[_tag])
 
 
-@api.exception_handler(CircuitError)
-def _refused(request: HttpRequest, error: CircuitError) -> HttpResponse:
-    return api.create_response(request, {"detail": str(error)}, status=400)
+@api.exception_handler(Exception)
+def _refused(request: HttpRequest, error: Exception) -> HttpResponse:
+    if reason := reason_for(error):
+        return api.create_response(request, {"detail": reason}, status=400)
+    raise error
 
 
 @api.exception_handler(HttpError)
@@ -65,10 +67,20 @@ def _not_found(request: HttpRequest, error: Http404) -> HttpResponse:
 
 
 def api_urls() -> tuple[list[Any], str, str]:
-    """Operations check their callers themselves, and answer 401. The docs need a sign-in, as pages do."""
+    """Operations and the schema check their callers themselves, and answer 401. The docs are a page, and need a sign-in."""
     patterns, application, namespace = api.urls
-    docs = ("openapi-json", "openapi-view", "api-root")
     for pattern in patterns:
-        if isinstance(pattern, URLPattern) and pattern.name not in docs:
-            login_not_required(pattern.callback)
+        if isinstance(pattern, URLPattern) and pattern.name not in ("openapi-view", "api-root"):
+            pattern.callback = login_not_required(
+                _schema if pattern.name == "openapi-json" else pattern.callback
+            )
     return patterns, application, namespace
+
+
+def _schema(request: HttpRequest) -> HttpResponse:
+    try:
+        if not (TokenAuth()(request) or request.user.is_authenticated):
+            raise AuthenticationError
+    except AuthenticationError as error:
+        return api.on_exception(request, error)
+    return api.create_response(request, api.get_openapi_schema(), status=200)
