@@ -1,9 +1,13 @@
 """Template filters, available in every template."""
 
+import re
 import sys
+from typing import Any
 
 from django import template
 from django.contrib.auth.models import User
+from django.utils.html import escape
+from django.utils.safestring import mark_safe
 
 from circuits.jobs import wording
 from circuits.jobs.kind import Parameter
@@ -13,15 +17,45 @@ from circuits.store.library import stats_of
 from circuits.store.models import Job, Version
 from circuits.web.versions.comparing import comparison, savings
 
+_MILLIONS = re.compile(r"\d{1,3}(,\d{3}){2,}")
+
 register = template.Library()
-register.filter("stat", wording.shown)
-register.filter("text", wording.text_of)
+register.filter("exact", wording.text_of)
 register.filter(wording.change_to)
-register.filter(wording.toffolis_in)
 register.filter(stats_of)
 register.filter(compared)
 register.filter(comparison)
 register.filter(savings)
+
+
+@register.filter
+def worded(figures: str) -> str:
+    """Each large number in the text as words, which show the exact figure to a pointer that rests on them."""
+
+    def data(match: re.Match[str]) -> str:
+        number = int(match[0].replace(",", ""))
+        words = wording.in_words(number)
+        if "e" in words and " " not in words:
+            words = "{} × 10<sup>{}</sup>".format(*words.split("e"))
+        return f'<data value="{number}" title="{match[0]}">{words}</data>'
+
+    return mark_safe(_MILLIONS.sub(data, escape(figures)))
+
+
+@register.filter
+def text(value: Any) -> str:
+    """For an amount. A position, or a number within an attribute or a <title>, takes `exact`."""
+    return value if isinstance(value, str) else worded(wording.text_of(value))
+
+
+@register.filter
+def stat(stats: wording.Stats, key: str) -> str:
+    return worded(wording.shown(stats, key))
+
+
+@register.filter
+def toffolis_in(stats: wording.Stats) -> str:
+    return worded(wording.toffolis_in(stats))
 
 
 @register.filter

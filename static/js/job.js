@@ -1,6 +1,6 @@
 // A job's page: its progress, its live plot, and its outcome when it ends.
 
-import { make, number } from "./dom.js";
+import { amount, make } from "./dom.js";
 import { plotAgainstTime, seriesIn, showProgress, traceOf, watch } from "./watching.js";
 
 const element = (id) => document.getElementById(id);
@@ -8,8 +8,8 @@ const element = (id) => document.getElementById(id);
 function plot(samples, labels) {
   const names = seriesIn(samples);
   const tile = (name) => {
-    const [first, last] = [samples[0], samples.at(-1)].map((sample) => number(sample.series[name] ?? 0));
-    return make("div", {}, make("dt", {}, labels[name] ?? name), make("dd", {}, last), make("dd", { className: "note" }, `from ${first}`));
+    const [first, last] = [samples[0], samples.at(-1)].map((sample) => amount(sample.series[name] ?? 0));
+    return make("div", {}, make("dt", {}, labels[name] ?? name), make("dd", {}, last), make("dd", { className: "note" }, "from ", first));
   };
   element("plot").hidden = false;
   element("latest").replaceChildren(...names.map(tile));

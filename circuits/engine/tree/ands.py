@@ -54,6 +54,11 @@ def and_stats(root: Block) -> dict[str, Any]:
     }
 
 
+def t_compiled(block: Block, inverse: bool = False) -> int:
+    """The T-count that people are shown."""
+    return block.counts.t_equivalent - ands_in(block, inverse).t_saved
+
+
 def ands_in(block: Block, inverse: bool = False) -> Ands:
     if not _may_have_ands(block.counts) and _WIDE.isdisjoint(block.counts.kinds):
         return Ands()
