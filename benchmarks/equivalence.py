@@ -2,61 +2,52 @@
 
 Times are of the check alone, on circuits that have been read, in a warm process. QCEC's limit is what would
 just show the target, so most ratios are lower bounds.
+
+The part `alone` times `pandora_web.equiv` on every row without the peers, and so includes the search for a hint.
+With `--against`, another checkout takes turns with this one.
 """
 
 import argparse
-import csv
+import contextlib
 import functools
-import io
 import json
-import random
 import tempfile
 from pathlib import Path
 
-import numpy as np
-import tzap
 from mqt.core.ir import QuantumComputation
 from qiskit import qasm2
 from qiskit.circuit.library import LinearFunction
 
-from benchmarks.measure import Targets, corpus, print_table, run_process, seconds
+from benchmarks.checker_process import CheckerProcess
+from benchmarks.equivalence_pairs import (
+    FIGURE_SIX_SIZES,
+    Pair,
+    every_pair,
+    prepared,
+    qasm,
+    random_cnots,
+    read,
+    standard_circuits,
+    table_one_pairs,
+    without_a_gate,
+)
+from benchmarks.measure import Targets, print_table, run_process, seconds
 from benchmarks.qcec_process import from_qasm, run_qcec
 from circuits.engine.equivalence.in_memory import check
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.verdict import EQUIVALENT, NOT_EQUIVALENT, Verdict
 from circuits.engine.equivalence.warm_up import warm_up_checks
-from circuits.engine.formats.reading import read_circuit, read_file
 from circuits.engine.formats.registry import FORMATS
-from circuits.engine.ir import gates as g
-from circuits.engine.ir.gate import controlled
-from circuits.engine.ir.gate_array import Gates
-from circuits.engine.ir.records import gate_records
-from circuits.engine.lowering.decompose import decompose
-from circuits.engine.lowering.multi_controlled import narrowed
-from circuits.engine.runtime.steps import LocalRunner
-from circuits.engine.tree.assemble import in_memory
-from circuits.engine.tree.circuit import Circuit, Layout
+from circuits.engine.tree.circuit import Circuit
 from circuits.engine.tree.flatten import all_gates
-from circuits.jobs.kinds.optimize import Optimize
 
 _MARGIN = 1.2
-_HWB8_T_COUNT = 5887
+_ROUNDS = 5
+
+_NOISE = 1.05
+"""Two processes of one checkout differ by about so much."""
+
 _TABLE_ORDER = ["reference", "naive", "proportional", "lookahead"]
-
-
-def read(text: str) -> Circuit:
-    return read_circuit(io.BytesIO(text.encode()), in_memory)
-
-
-def qasm(circuit: Circuit) -> str:
-    return b"".join(FORMATS["qasm2"].write(circuit)).decode()
-
-
-def without_a_gate(circuit: Circuit, seed: str) -> Circuit:
-    gates = all_gates(circuit.root)
-    return Circuit.of(
-        circuit.layout, gates.select(np.arange(len(gates)) != random.Random(seed).randrange(len(gates)))
-    )
 
 
 def ours(first: Circuit, second: Circuit, method: str = "auto") -> Verdict:
@@ -78,10 +69,7 @@ def cnots_for_qcec(*circuits: Circuit) -> list[QuantumComputation]:
 
 
 def figure_six(qubits: int, gates: int, most: float, targets: Targets) -> list[list[object]]:
-    rng = np.random.default_rng(qubits)
-    controls = rng.integers(qubits, size=gates)
-    cnots = Gates(gate_records(g.CX, controls, (controls + rng.integers(1, qubits, size=gates)) % qubits))
-    first = Circuit.of(Layout.plain(qubits), cnots)
+    first = random_cnots(qubits, gates)
     loaded = qasm2.loads(qasm(first))
     # Comparing takes two of these.
     linear = 2 * seconds(lambda: LinearFunction(loaded))
@@ -105,19 +93,6 @@ def figure_six(qubits: int, gates: int, most: float, targets: Targets) -> list[l
     return rows
 
 
-def prepared(name: str, folder: Path) -> list[str]:
-    """A circuit, our optimised form and tzap's, as OpenQASM: it declares no ancillas, so all inputs count."""
-    files = [folder / f"{Path(name).stem}.{who}.qasm" for who in ("source", "ours", "tzap")]
-    if not files[-1].exists():
-        text = qasm(read_file(corpus() / name, in_memory))
-        result = Optimize(verify=False).run(LocalRunner(), [read(text)]).circuit
-        assert result is not None
-        texts = [text, qasm(result), tzap.optimize_qasm(text, level="O1", decompose_ccx=True).qasm]
-        for file, content in zip(files, texts, strict=True):
-            file.write_text(content)
-    return [file.read_text() for file in files]
-
-
 def standard_row(name: str, large: bool, folder: Path, least: float, targets: Targets) -> list[object]:
     source, *forms = prepared(name, folder)
     first, cells, refutations = read(source), list[object](), []
@@ -138,30 +113,6 @@ def standard_row(name: str, large: bool, folder: Path, least: float, targets: Ta
         *cells,
         milliseconds(max(refutations, key=lambda each: each.seconds)),
     ]
-
-
-def wide_toffolis(qubits: int, gates: int) -> tuple[Circuit, Circuit]:
-    """Toffolis with up to half the qubits as controls, and their decomposition into Clifford+T."""
-    rng = random.Random(qubits)
-    wires = [rng.sample(range(qubits), rng.randint(3, qubits // 2 + 1)) for _ in range(gates)]
-    wide = Gates.of(controlled("x", each[1:], each[:1]) for each in wires)
-    lowered = decompose(narrowed(wide, np.arange(qubits)), g.CLIFFORD_RZ)
-    return Circuit.of(Layout.plain(qubits), wide), Circuit.of(Layout.plain(qubits), lowered)
-
-
-def table_one_pairs() -> list[tuple[str, str, Circuit, Circuit]]:
-    equal, faulty = [], []
-    for name in ("qft_16", "grover_5"):
-        first, good, bad = (
-            read_file(corpus() / "real" / f"{name}{end}.real", in_memory) for end in ("", ".equal", ".faulty")
-        )
-        equal.append((name, EQUIVALENT, first, good))
-        faulty.append((f"{name}, faulty", NOT_EQUIVALENT, first, bad))
-    for qubits, gates in [(8, 40), (12, 30), (24, 12)]:
-        first, second = wide_toffolis(qubits, gates)
-        equal.append((f"toffoli_{qubits}", EQUIVALENT, first, second))
-        faulty.append((f"toffoli_{qubits}, faulty", NOT_EQUIVALENT, first, without_a_gate(second, "I")))
-    return equal + faulty
 
 
 def table_one_row(
@@ -208,31 +159,54 @@ def wide_rows(shape: str, folder: Path, targets: Targets) -> list[list[object]]:
     return [[shape, qubits, f"{run.seconds:.2f}", round(run.megabytes)] for qubits, run in runs.items()]
 
 
-def main() -> None:
+def alone_row(pair: Pair, checkers: list[CheckerProcess], folder: Path, targets: Targets) -> list[object]:
+    """The best time of each checker. They take turns, so that noise meets all alike."""
+    name, right, *circuits = pair
+    files = [folder / "first.qasm", folder / "second.qasm"]
+    for file, circuit in zip(files, circuits, strict=True):
+        file.write_bytes(b"".join(FORMATS["qasm3"].write(circuit)))
+    rounds = [[checker.check(*files) for checker in checkers] for _ in range(_ROUNDS)]
+    own, *others = map(min, zip(*rounds, strict=True))
+    quick = all(own.seconds <= _NOISE * other.seconds for other in others)
+    targets.check(own.verdict == right and quick, f"{name}: {right}{', and no slower' * len(others)}")
+    times = [f"{1000 * each.seconds:,.2f}" for each in (own, *others)]
+    return [name, *times, *(f"{own.seconds / other.seconds:.2f}" for other in others)]
+
+
+def print_alone(against: Path | None, folder: Path, small: bool, targets: Targets) -> None:
+    checkouts = [Path(__file__).parent.parent, *filter(None, [against])]
+    with contextlib.ExitStack() as stack:
+        checkers = [stack.enter_context(CheckerProcess(checkout)) for checkout in checkouts]
+        rows = [alone_row(pair, checkers, folder, targets) for pair in every_pair(folder, small)]
+    print_table(["Pair", "ms", *([f"{against}, ms", "Ratio"] if against else [])], rows)
+
+
+def parsed_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="figure-6, standard, table-1, wide; by default all")
+    parser.add_argument("parts", nargs="*", help="figure-6, standard, table-1, wide (the default), or alone")
     parser.add_argument("--most", type=float, default=60, help="QCEC's longest limit in Figure 6, in seconds")
     parser.add_argument("--least", type=float, default=1, help="QCEC's shortest limit on a standard circuit")
     parser.add_argument("--limit", type=float, default=3, help="the limit of each run in Table I")
     parser.add_argument("--folder", type=Path, help="keep the optimised circuits here, for the next run")
-    arguments, targets = parser.parse_args(), Targets()
-    parts = arguments.parts or ["figure-6", "standard", "table-1", "wide"]
-    warm_up_checks()
+    parser.add_argument("--against", type=Path, help="another checkout, to time beside this one in `alone`")
+    parser.add_argument("--small", action="store_true", help="in `alone`, only some of the small pairs")
+    arguments = parser.parse_args()
+    if arguments.against and not (arguments.against / "pandora_web").is_dir():
+        parser.error(f"{arguments.against} is no checkout of Pandora Web")
+    return arguments
+
+
+def run_parts(arguments: argparse.Namespace, folder: Path, targets: Targets) -> None:
+    parts = arguments.parts or (
+        ["alone"] if arguments.against else ["figure-6", "standard", "table-1", "wide"]
+    )
+    if "alone" in parts:
+        print_alone(arguments.against, folder, arguments.small, targets)
     if "figure-6" in parts:
-        rows = [
-            row
-            for size in [(32, 27_000), (128, 2_000_000)]
-            for row in figure_six(*size, arguments.most, targets)
-        ]
+        rows = [row for size in FIGURE_SIX_SIZES for row in figure_six(*size, arguments.most, targets)]
         print_table(["Pair", "Pandora", "Tableau alone", "LinearFunction", "QCEC", "Ratio"], rows)
     if "standard" in parts:
-        with tempfile.TemporaryDirectory() as temporary, (corpus() / "peers.csv").open() as file:
-            folder = arguments.folder or Path(temporary)
-            sizes = {row["file"]: int(row["t_before"]) for row in csv.DictReader(file)}
-            rows = [
-                standard_row(name, size >= _HWB8_T_COUNT, folder, arguments.least, targets)
-                for name, size in sizes.items()
-            ]
+        rows = [standard_row(*each, folder, arguments.least, targets) for each in standard_circuits().items()]
         print_table(
             ["Circuit", "Qubits", "Ours", "QCEC", "Ratio", "tzap's", "QCEC", "Ratio", "Refuted in"], rows
         )
@@ -241,11 +215,15 @@ def main() -> None:
         columns = [title for strategy in _TABLE_ORDER for title in (f"{strategy}: nodes", "s")]
         print_table(["Pair", "n", "G", "G'", *columns, "auto", "QCEC"], rows)
     if "wide" in parts:
-        with tempfile.TemporaryDirectory() as temporary:
-            rows = [
-                row for shape in ("chain", "ladder") for row in wide_rows(shape, Path(temporary), targets)
-            ]
+        rows = [row for shape in ("chain", "ladder") for row in wide_rows(shape, folder, targets)]
         print_table(["Shape", "Qubits", "s", "MB"], rows)
+
+
+def main() -> None:
+    arguments, targets = parsed_arguments(), Targets()
+    warm_up_checks()
+    with tempfile.TemporaryDirectory() as temporary:
+        run_parts(arguments, arguments.folder or Path(temporary), targets)
     targets.exit()
 
 
