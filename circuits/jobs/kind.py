@@ -3,6 +3,7 @@
 import abc
 import dataclasses
 import enum
+import functools
 import math
 import typing
 from collections.abc import Mapping, Sequence
@@ -166,6 +167,7 @@ class JobKind(abc.ABC):
             object.__setattr__(self, each.name, each.checked(getattr(self, each.name)))
 
     @classmethod
+    @functools.cache
     def parameters(cls) -> list[Parameter]:
         declared: list[Any] = list(dataclasses.fields(cls))
         return [

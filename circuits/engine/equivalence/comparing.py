@@ -1,12 +1,11 @@
 """A check as a job: for each way to match the wires, by structure, in windows, and then whole, until one decides."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 
 from circuits.engine.equivalence.in_memory import compare
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.borrowed import allowing_borrowed
-from circuits.engine.equivalence.prepare.pairing import Pairing
 from circuits.engine.equivalence.prepare.readings import first_that_holds, readings
 from circuits.engine.equivalence.structure.comparison import compare_by_structure
 from circuits.engine.equivalence.verdict import UNKNOWN, Verdict
@@ -22,7 +21,7 @@ def compare_circuits(runner: Runner, first: Circuit, second: Circuit, options: O
 
 def _check_reading(runner: Runner, first: Circuit, second: Circuit, options: Options) -> Verdict:
     verdict = Verdict(UNKNOWN)
-    for way in (compare_by_structure, _in_windows, _in_memory):
+    for way in (compare_by_structure, cancel_in_windows, _in_memory):
         earlier = verdict
         verdict = way(
             runner, first, second, replace(options, timeout=max(options.timeout - earlier.seconds, 0))
@@ -38,10 +37,6 @@ def _check_reading(runner: Runner, first: Circuit, second: Circuit, options: Opt
     return verdict
 
 
-def _in_windows(runner: Runner, first: Circuit, second: Circuit, options: Options) -> Verdict:
-    return cancel_in_windows(runner, Pairing(first, second, options), options)
-
-
 def _in_memory(runner: Runner, first: Circuit, second: Circuit, options: Options) -> Verdict:
-    params = {"layouts": [first.layout.as_json(), second.layout.as_json()], "options": asdict(options)}
+    params = {"layouts": [first.layout.as_json(), second.layout.as_json()], "options": options.as_json()}
     return Verdict.from_json(runner.map(compare, [Work((first.root, second.root), params)])[0].data)

@@ -32,6 +32,7 @@ Method = Callable[[CheckState, Budget], methods.Finding]
 _IN_TURN: list[tuple[str, Method, float]] = [
     ("hashes", methods.by_hashes, 0.5),
     ("path_sums", functools.partial(methods.as_path_sum, turn=0), 0.6),
+    ("tableau", methods.on_likeliest_lowering, 0.7),
     ("tableau", functools.partial(methods.on_tableau, by_regions=False), 0.7),
     ("matrices", methods.by_early_peeling, 0.3),
     ("path_sums", functools.partial(methods.as_path_sum, turn=1), 0.2),
@@ -90,6 +91,8 @@ def _check(
         seconds = min(max(_SECONDS_FOR_HINT, 3 * (time.monotonic() - start)), options.timeout / 2)
         budget.deadline = min(budget.deadline, time.monotonic() + seconds)
         quick = [turn for turn in turns if turn[0] not in _NOT_FOR_HINTS] or turns
+        if verdict.counterexample and options.method == "auto":
+            quick.insert(1, ("simulation", methods.by_glance, 0.2))
         hint = Hinting(first, second, options, functools.partial(_decide, quick)).hint(verdict, state, budget)
         verdict = replace(verdict, hint=hint)
     return replace(verdict, seconds=time.monotonic() - start)

@@ -1,6 +1,7 @@
 """What a person can say about a check. It imports nothing heavy, for the command line's sake."""
 
 from dataclasses import dataclass
+from typing import Any
 
 METHODS = [
     "auto",
@@ -33,3 +34,6 @@ class Options:
     notes: bool = False
     permutation: tuple[int, ...] = ()
     output_permutation: tuple[int, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        return dict(vars(self))

@@ -1,7 +1,7 @@
 """What a check answers."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 EQUIVALENT, NOT_EQUIVALENT, UNKNOWN = "equivalent", "not_equivalent", "unknown"
@@ -116,7 +116,7 @@ class Verdict:
         return cls(**_with_tuples(data) | nested)
 
     def as_json(self) -> dict[str, Any]:
-        return _with_lists(asdict(self))
+        return _as_json(self)
 
     def __bool__(self) -> bool:
         """Whether the circuits are proved equivalent."""
@@ -127,7 +127,9 @@ def _with_tuples(data: Mapping[str, Any]) -> dict[str, Any]:
     return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
 
 
-def _with_lists(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_lists(item) for key, item in value.items()}
-    return [_with_lists(item) for item in value] if isinstance(value, list | tuple) else value
+def _as_json(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, list | tuple):
+        return [_as_json(item) for item in value]
+    return {key: _as_json(item) for key, item in (value if isinstance(value, dict) else vars(value)).items()}

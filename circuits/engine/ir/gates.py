@@ -75,11 +75,11 @@ class GateKind:
         """Whether it counts among a circuit's gates."""
         return self.role in (Role.UNITARY, Role.MEASURE, Role.RESET)
 
-    @property
+    @cached_property
     def parts(self) -> list[SymbolicGate]:
         return [part for part in self._parse(self.decomposition or "") if part.name != "phase"]
 
-    @property
+    @cached_property
     def phase(self) -> LinearForm:
         """The global phase by which the gate differs from its parts."""
         phases = [part.angles[0] for part in self._parse(self.decomposition or "") if part.name == "phase"]

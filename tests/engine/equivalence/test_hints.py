@@ -13,7 +13,13 @@ from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
 import pandora_web as pw
+from circuits.engine.equivalence.budget import Budget
 from circuits.engine.equivalence.deciding.hints import Hinting
+from circuits.engine.equivalence.deciding.moved_outputs import no_order_within
+from circuits.engine.equivalence.options import Options
+from circuits.engine.equivalence.prepare.pairing import Pairing
+from circuits.engine.equivalence.simulation.search import Search
+from circuits.engine.equivalence.simulation.witness import Witness
 from circuits.engine.equivalence.verdict import Verdict
 from circuits.engine.kernels.cache import compile_listeners
 
@@ -182,3 +188,29 @@ def test_public_circuits_with_eight_digits_are_proved_or_get_the_hint(corpus, na
     verdict = pw.equiv(path, second, method="matrices")
     assert verdict or verdict.hint.options == {"tolerance": 1e-5}
     assert pw.equiv(path, second, tolerance=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_counterexample_rules_out_no_order_that_fits(seed):
+    qubits = [3, 7, 40][seed % 3]
+    first = lowered(random_circuit(min(qubits, 7), 1 + seed % 4, max_operands=2, seed=seed))
+    first = QuantumCircuit(qubits).compose(first, range(first.num_qubits))
+    first.x(range(seed % 2, qubits, 2))
+    second = shuffled(first, seed)
+    second.ry(0.019, 0)
+    second.global_phase = seed
+    pair = (pw.from_qiskit(each)._inner for each in (first, second))
+    witness, budget = Witness(Pairing(*pair, Options()).whole(Budget()), 1e-7), Budget()
+    Search(witness).run(8, budget)
+    assert not no_order_within(0.01, witness, budget)
+
+
+def test_a_plain_refutation_rules_out_every_order(monkeypatch):
+    monkeypatch.setattr(Hinting, "_permutations", lambda *_: pytest.fail("an order was searched for"))
+    first = QuantumCircuit(4)
+    first.ccx(0, 1, 2)
+    first.ccx(1, 2, 3)
+    for place in range(len(lowered(first))):
+        faulty = lowered(first)
+        del faulty.data[place]
+        assert pw.equiv(first, faulty).verdict == "not_equivalent"

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from circuits.engine.equivalence.budget import Budget, GaveUp
-from circuits.engine.equivalence.deciding.moved_outputs import output_orders
+from circuits.engine.equivalence.deciding.moved_outputs import no_order_within, output_orders
 from circuits.engine.equivalence.deciding.state import CheckState
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.borrowed import borrowable, is_transpiled
@@ -43,20 +43,29 @@ class Hinting:
             # Where nothing tells the circuits apart, the permutations must be left some of the time.
             if found := self._looser({}, _least_distance(verdict, failed), budget.share(0.7)):
                 return found
-            for changes in self._guesses(failed.pairing, budget):
+            for changes in self._guesses(failed, budget):
                 found, least = self._tried(changes, budget.share(0.7))
                 if found := found or self._looser(changes, least, budget.share(0.7)):
                     return found
         return None
 
-    def _guesses(self, pairing: Pairing, budget: Budget) -> Iterator[Changes]:
-        for ancillas in borrowable(pairing, self.options):
+    def _guesses(self, failed: CheckState, budget: Budget) -> Iterator[Changes]:
+        for ancillas in borrowable(failed.pairing, self.options):
             yield {"ancillas": ancillas}
-        with contextlib.suppress(GaveUp):
-            yield from self._permutations(pairing, budget)
+        if self._may_be_permuted(failed, budget):
+            with contextlib.suppress(GaveUp):
+                yield from self._permutations(failed.pairing, budget)
         # A gate that was read as its definition does not show that the transpiler could borrow for it.
         if is_transpiled(self.first, self.second) and not self.options.from_zero:
             yield {"from_zero": True}
+
+    def _may_be_permuted(self, failed: CheckState, budget: Budget) -> bool:
+        """Most circuits that differ are not, and that shows without preparing them again."""
+        witness, largest = failed.pure_witness, max(*_TOLERANCES, failed.tolerance)
+        # An explicit permutation could make ancillas of qubits that are only idle in the narrower circuit.
+        if witness is None or not witness.differing or self.first.layout.qubits != self.second.layout.qubits:
+            return True
+        return not no_order_within(largest, witness, budget.share(0.1))
 
     def _tried(self, changes: Changes, budget: Budget) -> tuple[Hint | None, float]:
         """The hint, if these changes give a proof. Otherwise, the largest tolerance that is ruled out."""

@@ -19,6 +19,7 @@ from circuits.engine.equivalence.simulation.peeling import peeled_distance, suit
 from circuits.engine.equivalence.tableau.propagation import pauli_counterexample
 from circuits.engine.equivalence.tableau.reduction import reduce_miter
 from circuits.engine.equivalence.verdict import Counterexample, DiagramRun
+from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED
 
 Finding = float | Counterexample
 
@@ -35,7 +36,7 @@ def by_hashes(state: CheckState, budget: Budget) -> Finding:
     if not state.pairing.in_step:
         raise GaveUp("the circuits' qubits start or end differently")
     first, second = state.pairing.blocks
-    state.prefix, state.suffix = common_ends(first, second, budget)
+    state.prefix, state.suffix = common_ends(first, second, budget, state.pairing.loader)
     if state.prefix == first.counts.operations == second.counts.operations:
         return 0.0
     raise GaveUp(f"the first {state.prefix:,} and the last {state.suffix:,} operations are the same")
@@ -48,6 +49,18 @@ def by_rewriting(state: CheckState, budget: Budget) -> Finding:
     if distance > state.tolerance:
         raise GaveUp(f"the distance may be {distance:.2g}, which is above the tolerance")
     return distance
+
+
+def on_likeliest_lowering(state: CheckState, budget: Budget) -> Finding:
+    """Wide gates have several lowerings. A few simulations cost less than trying all the others."""
+    subject = state.subject(budget)
+    if not any(side.histogram[MULTI_CONTROLLED].any() for side in subject.sides):
+        raise NotItsTurn
+    with contextlib.suppress(GaveUp):
+        residue = reduce_miter(subject, state.tolerance, budget, by_regions=False, lowerings=1)[1]
+        if residue.proves(state.tolerance):
+            return residue.distance
+    return by_glance(state, budget.share(0.2))
 
 
 def on_tableau(state: CheckState, budget: Budget, by_regions: bool = True) -> Finding:
@@ -70,6 +83,10 @@ def on_tableau(state: CheckState, budget: Budget, by_regions: bool = True) -> Fi
 
 def _quick_work(problem: Problem) -> float:
     return 3e7 + 2000 * problem.size
+
+
+def by_glance(state: CheckState, budget: Budget) -> Finding:
+    return state.search(_FEW_ROUNDS, budget.share(work=_quick_work(state.subject(budget))))
 
 
 def by_short_simulation(state: CheckState, budget: Budget) -> Finding:

@@ -5,6 +5,7 @@ simulations, and a miter that is a permutation of the qubits.
 """
 
 import contextlib
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -20,6 +21,9 @@ from circuits.engine.kernels.arrays import Array
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 12
 _NARROW = 12
 
+_FEW_FACTORS = 32
+"""Qubits or clusters. With more, the number of terms is too large to say anything."""
+
 # The states of two qubits are the same but for rounded angles, or too far apart for any hint.
 _SAME, _APART = 1e-5, 0.05
 
@@ -29,6 +33,55 @@ Places = dict[int, int]
 
 class _NoPermutation(Exception):
     """A simulation has left a qubit of the first circuit in a state that no qubit of the second has."""
+
+
+def no_order_within(distance: float, witness: Witness, budget: Budget) -> bool:
+    """Whether two unitary circuits are surely further apart than this, in whatever order one leaves its qubits.
+
+    The witness's counterexample usually shows it. If not, a few basis states are tried.
+    """
+    if witness.differing and _apart_in_any_order(distance, *witness.differing):
+        return True
+    random, free = np.random.default_rng(0), ~witness.problem.qubits["zero"]
+    with contextlib.suppress(GaveUp):
+        stimuli = (random.integers(ONE + 1, size=len(free)) * free for _ in range(_FEWEST_ROUNDS))
+        return any(_apart_in_any_order(distance, *witness.run(each, budget)[0]) for each in stimuli)
+    return False
+
+
+def _apart_in_any_order(distance: float, first: Output, second: Output) -> bool:
+    """The sum of the amplitudes of each Hamming weight does not depend on the order of the qubits.
+
+    Divided by the root of the number of terms that they may have, the sums are no further apart than the states.
+    """
+    count, clusters = len(first.qubits), [np.unique(each.qubits["cluster"]) for each in (first, second)]
+    sizes = [each.clusters["terms"][own] for each, own in zip((first, second), clusters, strict=True)]
+    if max(np.count_nonzero(each > 1) for each in sizes) > _FEW_FACTORS:
+        return False
+    terms: Array | float = sum(each.prod(dtype=float) for each in sizes)
+    if count <= _FEW_FACTORS:
+        terms = np.minimum(terms, [float(math.comb(count, weight)) for weight in range(count + 1)])
+    one, other = (
+        _by_weight(each, own) / np.sqrt(terms) for each, own in zip((first, second), clusters, strict=True)
+    )
+    squared = np.vdot(one, one).real + np.vdot(other, other).real - 2 * abs(np.vdot(one, other))
+    return bool(squared > (distance + first.error + second.error) ** 2)
+
+
+def _by_weight(output: Output, numbers: Array) -> Array:
+    """The sums, up to a global phase. A cluster with one term only shifts them."""
+    clusters, sums = output.clusters[numbers], np.ones(1, dtype=complex)
+    shift = int(np.bitwise_count(output.terms["key"][clusters["start"][clusters["terms"] == 1]]).sum())
+    for number in numbers[clusters["terms"] > 1]:
+        terms, own = (
+            output.cluster_terms(number),
+            np.zeros(output.clusters[number]["members"] + 1, dtype=complex),
+        )
+        np.add.at(own, np.bitwise_count(terms["key"]), terms["amplitude"])
+        sums = np.convolve(sums, own)
+    result = np.zeros(len(output.qubits) + 1, dtype=complex)
+    result[shift : shift + len(sums)] = sums
+    return result
 
 
 def output_orders(problem: Problem, budget: Budget) -> Iterator[Array]:

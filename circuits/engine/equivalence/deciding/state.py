@@ -66,6 +66,14 @@ class CheckState:
         """No smaller tolerance would accept the circuits, as the simulations have shown."""
         return max((each.witness.least_distance for each in self._searches.values()), default=0.0)
 
+    @property
+    def pure_witness(self) -> Witness | None:
+        """That of the whole circuits, if it has run them and their outputs are pure states of which all is seen."""
+        whole = self._whole
+        if whole is None or whole not in self._searches or not whole.unitary or whole.partial:
+            return None
+        return self._searches[whole].witness
+
     def search_of(self, problem: Problem, budget: Budget) -> Search:
         if problem not in self._searches:
             budget.foresee_pass(problem.size, len(problem.qubits))

@@ -14,6 +14,7 @@ import numpy as np
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.pairing import Pairing
 from circuits.engine.equivalence.verdict import NOT_EQUIVALENT, Verdict
+from circuits.engine.ir import gates as g
 from circuits.engine.ir.barriers import without_barriers
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED
@@ -70,6 +71,8 @@ def borrowable(pairing: Pairing, options: Options) -> list[tuple[int, ...]]:
 
 
 def _has_wide_gates(block: Block) -> bool:
+    if not any(MULTI_CONTROLLED[g.BY_NAME[name].code] for name in block.counts.kinds):
+        return False
     return any(run.histogram[MULTI_CONTROLLED].any() for run in _start_of(block))
 
 

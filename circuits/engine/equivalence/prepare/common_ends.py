@@ -5,6 +5,7 @@ they stream by.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,20 +18,36 @@ from circuits.engine.ir.records import NONE, is_wide
 from circuits.engine.kernels.arrays import Array, Record
 from circuits.engine.kernels.hashing import same_words
 from circuits.engine.kernels.jit import inline, kernel
-from circuits.engine.tree.blocks import Block, Call, Composite
+from circuits.engine.tree.blocks import LEAF_GATES, Block, Call, Composite
 from circuits.engine.tree.flatten import flatten
 
 _CHUNK = 1 << 18
 
 
-def common_ends(first: Block, second: Block, budget: Budget) -> tuple[int, int]:
+class Loader:
+    """Loads stretches of blocks. A small block is flattened once, however often it is asked for."""
+
+    def __init__(self) -> None:
+        self._small: dict[Block, Gates] = {}
+
+    def load(self, block: Block, start: int, stop: int, budget: Budget) -> Gates:
+        if start == stop or block.counts.operations > LEAF_GATES:
+            return load(block, start, stop, budget)
+        if block not in self._small:
+            self._small[block] = load(block, 0, block.counts.operations, budget)
+        whole = self._small[block]
+        return whole if stop - start == len(whole) else whole.slice(start, stop)
+
+
+def common_ends(first: Block, second: Block, budget: Budget, loader: Loader | None = None) -> tuple[int, int]:
     """The operations that they start with alike, and those of the rest that they end with alike."""
     most, matching = min(first.counts.operations, second.counts.operations), _Matching(budget)
-    prefix = _equal_gates(first, second, _equal_calls(first, second, False, matching), most, False, budget)
+    equal_gates = partial(_equal_gates, (first, second), loader or Loader(), budget)
+    prefix = equal_gates(_equal_calls(first, second, False, matching), most, backwards=False)
     if prefix == most:
         return prefix, 0
     suffix = min(_equal_calls(first, second, True, matching), most - prefix)
-    return prefix, _equal_gates(first, second, suffix, most - prefix, True, budget)
+    return prefix, equal_gates(suffix, most - prefix, backwards=True)
 
 
 def _equal_calls(first: Block, second: Block, backwards: bool, matching: "_Matching") -> int:
@@ -101,22 +118,30 @@ def _take(stack: list[Call], times: int) -> Call:
     return call
 
 
-def _equal_gates(first: Block, second: Block, done: int, most: int, backwards: bool, budget: Budget) -> int:
+def _equal_gates(
+    blocks: tuple[Block, Block], loader: Loader, budget: Budget, done: int, most: int, backwards: bool
+) -> int:
     while done < most:
         size = min(_CHUNK, most - done)
-        starts = [each.counts.operations - done - size if backwards else done for each in (first, second)]
+        starts = [each.counts.operations - done - size if backwards else done for each in blocks]
         one, other = (
-            load(each, start, start + size, budget)
-            for each, start in zip((first, second), starts, strict=True)
+            loader.load(each, start, start + size, budget) for each, start in zip(blocks, starts, strict=True)
         )
-        angles = AngleTable.join([one.angles, other.angles])
-        rows = np.split(angles.take(np.arange(len(angles))).rows, [len(one.angles)])
+        rows = _comparable(one.angles, other.angles)
         runs = _Run(one.ops, one.lists, rows[0]), _Run(other.ops, other.lists, rows[1])
         equal = int(_equal_run(*runs, backwards))
         done += equal
         if equal < size:
             break
     return done
+
+
+def _comparable(one: AngleTable, other: AngleTable) -> list[Array]:
+    """Rows that are equal where the angles are. A large fraction is an index, which must be into one list."""
+    if not one.big and not other.big:
+        return [one.rows, other.rows]
+    angles = AngleTable.join([one, other])
+    return np.split(angles.take(np.arange(len(angles))).rows, [len(one)])
 
 
 def load(block: Block, start: int, stop: int, budget: Budget) -> Gates:

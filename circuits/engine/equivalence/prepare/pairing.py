@@ -13,7 +13,7 @@ from circuits.engine.equivalence.budget import Budget
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.by_name import partners
 from circuits.engine.equivalence.prepare.by_ports import match_qubits
-from circuits.engine.equivalence.prepare.common_ends import load
+from circuits.engine.equivalence.prepare.common_ends import Loader
 from circuits.engine.equivalence.prepare.problem import BIT, QUBIT, Problem, numbered
 from circuits.engine.equivalence.prepare.replacement import borrowing_guesses, replacement_problem
 from circuits.engine.equivalence.prepare.wire_roles import WireRoles, final_measurements, wire_roles
@@ -32,6 +32,7 @@ from circuits.engine.tree.circuit import Circuit, Register
 # A gate is held as it was loaded, and once more by the method that is running.
 BYTES_A_GATE = 72
 _LISTED = 8
+_NO_GATES = Gates.of([])
 
 
 class Pairing:
@@ -53,10 +54,14 @@ class Pairing:
         self._garbage = self._mask(options.garbage, "garbage")
         self._bits, places = self._match_bits()
         self.blocks = [self._block(side, places[side]) for side in range(2)]
+        self.loader = Loader()
 
     def _match_bits(self) -> tuple[Array, list[Array]]:
         """The bits, and which of them each circuit's are. Those of the first that have partners come first."""
         registers = [each.layout.cregs for each in self._circuits]
+        if registers[0] == registers[1] and not any(each.scratch for each in registers[0]):
+            bits = numbered(self._circuits[0].layout.clbits, BIT)
+            return bits, [bits["number"]] * 2
         offered = [_offered(registers[side], registers[1 - side]) for side in range(2)]
         first, second = (
             [(each.name, each.size) for each in compress(*side)]
@@ -140,7 +145,7 @@ class Pairing:
         # Loading is of no use without the time for another pass.
         budget.foresee_pass(2 * size, self._width)
         loaded = [
-            with_reduced_angles(load(each, prefix, each.counts.operations - suffix, budget))
+            with_reduced_angles(self.loader.load(each, prefix, each.counts.operations - suffix, budget))
             for each in self.blocks
         ]
         budget.foresee_pass(size, self._width)
@@ -214,7 +219,7 @@ class Pairing:
         extra, extra_at_end = absent[0] | absent[1], absent[0] | absent[1][ends[1]]
         opened = [side.opened for side in sides]
         discarded = [side.discarded[end] for side, end in zip(sides, ends, strict=True)]
-        measured = [np.isin(qubits["number"], list(each.values())) for each in taken]
+        measured = [self._mask(list(each.values()), "a measurement") for each in taken]
         zero = (opened[0] ^ opened[1]) | extra | self._ancillas | self._options.from_zero
         garbage = (discarded[0] ^ discarded[1]) | (extra_at_end & (measured[0] ^ measured[1])) | self._garbage
         if self._options.notes:
@@ -233,9 +238,9 @@ class Pairing:
         return marks
 
     def _constants(self) -> Gates:
-        one, other = (
-            self._note(side, "constants") if self._options.notes else np.array([]) for side in range(2)
-        )
+        if not self._options.notes:
+            return _NO_GATES
+        one, other = (self._note(side, "constants") for side in range(2))
         if clash := [
             qubit for qubit, pair in enumerate(zip(one, other, strict=True)) if {*pair} == {"0", "1"}
         ]:
@@ -244,7 +249,7 @@ class Pairing:
 
     def with_constants(self, found: Counterexample) -> Counterexample:
         """To the methods a constant 1 is a 0 and an X gate. To a person it is a 1."""
-        if found.kind != "state":
+        if found.kind != "state" or not self._options.notes:
             return found
         labels = np.array(list(found.input))
         labels[self._constants().ops["a"]] = "1"
@@ -285,8 +290,11 @@ def _writes_an_output(gates: Gates, bits: Array) -> bool:
 
 def _swaps(ends: Array) -> Gates:
     """Gates that bring each qubit q back from ends[q]."""
+    moved = np.flatnonzero(ends != np.arange(len(ends))).tolist()
+    if not moved:
+        return _NO_GATES
     place, held, pairs = ends.copy(), np.argsort(ends), []
-    for qubit in np.flatnonzero(ends != np.arange(len(ends))).tolist():
+    for qubit in moved:
         if place[qubit] != qubit:
             pairs.append((qubit, place[qubit]))
             place[held[qubit]], held[place[qubit]] = place[qubit], held[qubit]

@@ -101,7 +101,7 @@ def _components(first: Output, second: Output, wanted: Array) -> Iterator[list[i
 
 def _terms(output: Output, qubits: list[int], budget: Budget) -> _Terms | None:
     members = output.qubits[qubits]
-    numbers = np.unique(members["cluster"])
+    numbers = sorted(set(members["cluster"].tolist()))
     count = math.prod(output.clusters["terms"][numbers].tolist())
     if len(qubits) > MAX_MEMBERS or count > _MAX_TERMS:
         return None
@@ -115,7 +115,7 @@ def _terms(output: Output, qubits: list[int], budget: Budget) -> _Terms | None:
         for place in np.flatnonzero(members["cluster"] == number):
             visible |= (rest >> members["place"][place] & 1) << place
             rest &= ~(1 << members["place"][place])
-        hidden = np.unique(rest, return_inverse=True)[1]
+        hidden = np.unique(rest, return_inverse=True)[1] if rest.any() else rest
         result = _Terms(
             np.add.outer(result.visible, visible).ravel(),
             np.add.outer(result.hidden * len(terms), hidden).ravel(),
@@ -126,7 +126,7 @@ def _terms(output: Output, qubits: list[int], budget: Budget) -> _Terms | None:
 
 def _shared_rows(one: _Terms, other: _Terms) -> tuple[Array, list[Array]]:
     keys, rows = np.unique(np.concatenate([one.visible, other.visible]), return_inverse=True)
-    return keys, np.split(rows, [len(one.visible)])
+    return keys, [rows[: len(one.visible)], rows[len(one.visible) :]]
 
 
 def _compare_vectors(qubits: list[int], one: _Terms, other: _Terms, threshold: float) -> Difference | complex:

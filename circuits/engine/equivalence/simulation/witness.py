@@ -59,6 +59,8 @@ class Witness:
         """The most terms of a sparse cluster."""
         self.least_distance = 0.0
         """How far apart the counterexamples have shown the circuits to be, at least."""
+        self.differing: tuple[Output, Output] | None = None
+        """The outputs on the last counterexample that was simulated."""
 
     def stimulus(self, labels: dict[int, int]) -> Array:
         """From labels by the qubits' numbers in the circuits. The others are 0."""
@@ -97,6 +99,7 @@ class Witness:
                 return pure
             found = None if self._mixed else pure
         if found:
+            self.differing = first, second
             return self._counterexample(stimulus, found, "dense" if dense else "sparse")
         return self._ending(stimulus, first, second, budget) if self._mixed else None
 
@@ -159,7 +162,7 @@ class Witness:
             sizes = len(problem.qubits), len(problem.bits)
             self._circuits = [purified(gates, *sizes, budget) for gates in problem.sides]
         width = max(qubits for _, qubits in self._circuits)
-        stimulus = np.pad(stimulus, (0, width - len(stimulus)))
+        stimulus = np.append(stimulus, np.full(width - len(stimulus), ZERO))
         if not 0 < width <= _ALWAYS_DENSE:
             # A sparse term costs as much as sixteen dense ones.
             limit = min(self.limit, max(1 << width >> 4, 2))

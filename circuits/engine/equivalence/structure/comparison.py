@@ -7,7 +7,7 @@ Either circuit may be the faulty one, so an ancilla that a piece opens and does 
 
 import contextlib
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from circuits.engine.equivalence.budget import Budget, GaveUp
@@ -69,7 +69,7 @@ def compare_by_structure(runner: Runner, first: Circuit, second: Circuit, option
         return Verdict(UNKNOWN)
     if any(is_stream(root.calls()) for root in roots) and not _call_for_call(*roots):
         return Verdict(UNKNOWN)
-    params = {"layouts": [first.layout.as_json(), second.layout.as_json()], "options": asdict(options)}
+    params = {"layouts": [first.layout.as_json(), second.layout.as_json()], "options": options.as_json()}
     return Verdict.from_json(runner.map(compare_trees, [Work(roots, params)])[0].data)
 
 
@@ -257,7 +257,7 @@ class _Comparison:
             timeout=max(self._budget.seconds, 0) / 4, memory=self._options.memory, tolerance=tolerance
         )
         nothing = Composite([], len(claim.zero), 0)
-        work = Work((*blocks, nothing, nothing), {"spans": stop.spans, "options": asdict(options)})
+        work = Work((*blocks, nothing, nothing), {"spans": stop.spans, "options": options.as_json()})
         found = Verdict.from_json(compare_middles.run(self._context, work).data).counterexample
         (start, end), (other_start, other_end) = stop.spans
         if found is None or found.start or found.skipped_at_end:

@@ -18,6 +18,10 @@ from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, NARROWIN
 from circuits.engine.lowering.templates import KEEP, Templates
 
 _BYTES_A_PART = 2000
+
+_ALIKE = 2
+"""Rotations. If the plain lowering comes so close, the others are not made just to be counted."""
+
 _NOTHING = np.empty(0, dtype=int)
 
 
@@ -47,16 +51,21 @@ def narrow(gates: Gates, borrowable: Array, budget: Budget, fewest: str | None =
 
 def narrowings(sides: Sequence[Gates], borrowable: Array, budget: Budget) -> Iterator[list[Gates]]:
     """The sides in each way of lowering them that differs, first the one that makes them most alike in size."""
-    if all(side.histogram[MULTI_CONTROLLED].any() for side in sides) or max(map(widest, sides)) < 3:
-        ways = list(NARROWINGS)
-    else:
-        ways = sorted(NARROWINGS, key=lambda fewest: _unlikeness(sides, borrowable, budget, fewest))
     seen = set()
-    for fewest in ways:
+    for fewest in _ways(sides, borrowable, budget):
         lowered = [narrow(side, borrowable, budget, fewest) for side in sides]
         if (mark := hash(tuple(side.ops["kind"].tobytes() for side in lowered))) not in seen:
             seen.add(mark)
             yield lowered
+
+
+def _ways(sides: Sequence[Gates], borrowable: Array, budget: Budget) -> Sequence[str | None]:
+    if all(side.histogram[MULTI_CONTROLLED].any() for side in sides) or max(map(widest, sides)) < 3:
+        return NARROWINGS
+    unlikeness = functools.cache(functools.partial(_unlikeness, sides, borrowable, budget))
+    if unlikeness(None) <= _ALIKE:
+        return sorted(NARROWINGS, key=bool)
+    return sorted(NARROWINGS, key=unlikeness)
 
 
 def _unlikeness(sides: Sequence[Gates], borrowable: Array, budget: Budget, fewest: str | None) -> int:

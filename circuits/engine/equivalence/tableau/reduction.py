@@ -24,15 +24,15 @@ _VERY_WIDE = 1 << 17
 
 
 def reduce_miter(
-    problem: Problem, tolerance: float, budget: Budget, by_regions: bool = True
+    problem: Problem, tolerance: float, budget: Budget, by_regions: bool = True, lowerings: int | None = None
 ) -> tuple[Problem, Residue]:
     """A residue that is the identity within the tolerance, or else the last one that could be judged.
 
     With it comes the problem on whose qubits it is. `by_regions` adds `resynthesised`, which is slower, and lets
-    the operators of a wide miter take all the memory.
+    the operators of a wide miter take all the memory. `lowerings` limits how many of those of wide gates are tried.
     """
     judged, failure = None, GaveUp()
-    for lowered in _narrowings(problem, budget):
+    for lowered in itertools.islice(_narrowings(problem, budget), lowerings):
         pair = programs(lowered.first, lowered.second, budget)
         for rounding, at_output in itertools.product(_roundings(lowered, tolerance), _sides(lowered)):
             try:

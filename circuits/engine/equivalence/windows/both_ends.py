@@ -30,11 +30,15 @@ _PASSES_OVER_MIDDLES = 3
 """They are loaded, joined and cut into leaves before any method sees them."""
 
 
-def cancel_in_windows(runner: Runner, pairing: Pairing, options: Options) -> Verdict:
+def cancel_in_windows(runner: Runner, first: Circuit, second: Circuit, options: Options) -> Verdict:
     """Unknown, with nothing tried, for circuits that are better checked whole."""
     window = min(options.memory * MEGABYTE // _BYTES_A_WINDOW_GATE, _LARGEST_WINDOW)
-    large = sum(map(_lowered, pairing.blocks)) > _WINDOWS_HELD_WHOLE * window
-    if large and pairing.in_step and options.method in ("auto", "tableau"):
+    large = _lowered(first.root) + _lowered(second.root) > _WINDOWS_HELD_WHOLE * window
+    if (
+        large
+        and options.method in ("auto", "tableau")
+        and (pairing := Pairing(first, second, options)).in_step
+    ):
         return _BothEnds(runner, pairing, options, window).verdict()
     return Verdict(UNKNOWN)
 
