@@ -186,7 +186,7 @@ def against_peers(cnots: int, rounds: int, targets: Targets) -> dict[int, dict[s
         )
     for name in ("SQL", "SQL, 2 workers"):
         targets.check(
-            ratios[name] <= 6, f"{rate}: {name} takes {ratios[name]:.1f} times as long as Qiskit, at most 6"
+            ratios[name] <= 5, f"{rate}: {name} takes {ratios[name]:.1f} times as long as Qiskit, at most 5"
         )
     print(f"Milliseconds to rewrite / to load, with {cnots:,} CNOTs")
     rows = [[f"{flips / cnots:.1%}", *map(_cell, each.values())] for flips, each in table.items()]

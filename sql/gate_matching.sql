@@ -1,23 +1,7 @@
 -- Finding the matches of any rule. A rule arrives as a plan in JSON: see circuits/store/gate_table/plans.py.
 
--- `before` and `after` are its neighbours on each of `wires`. `versions` are the rows as they were matched.
-CREATE TYPE gate_match AS (
-    gates bigint[], versions tid[], wires integer[], before bigint[], after bigint[], hub bigint, slots gate_angle[]
-);
-
--- One gate of a pattern. It has links[i] on wire link_wires[i] from the gate of visit link_visits[i].
-CREATE TYPE gate_visit AS (
-    kinds text[], wires integer[], negated integer[], orders integer[][], has_angles boolean,
-    link_visits integer[], link_wires integer[], links text[]
-);
-
--- `firsts` and `lasts` are, for each wire, the visits to its first and last gate.
-CREATE TYPE gate_pattern AS (
-    visits gate_visit[], firsts integer[], lasts integer[], hub integer, convex boolean, checks gate_sum[]
-);
-
 -- What follows the given gates, as far as a position.
-CREATE FUNCTION gate_followers(starts bigint[], bound bigint) RETURNS TABLE (gate_id bigint, version tid, place bigint)
+CREATE OR REPLACE FUNCTION gate_followers(starts bigint[], bound bigint) RETURNS TABLE (gate_id bigint, version tid, place bigint)
 LANGUAGE plpgsql STABLE SET enable_nestloop = on SET enable_hashjoin = off AS $$
 BEGIN
     RETURN QUERY
@@ -31,7 +15,7 @@ BEGIN
 END $$;
 
 -- Whether a path leaves a match and comes back. Positions rise along it, which bounds the search.
-CREATE FUNCTION gate_is_run_through(before bigint[], after bigint[]) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+CREATE OR REPLACE FUNCTION gate_is_run_through(before bigint[], after bigint[]) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN EXISTS (
         SELECT FROM gate_followers(after, (SELECT max(position) FROM gate WHERE id = ANY (before)))
@@ -40,12 +24,13 @@ BEGIN
 END $$;
 
 -- The subquery g<number>, with the columns wire<w>, prev<w> and next<w> for each wire w of its gate.
-CREATE FUNCTION gate_visit_query(visit gate_visit, number integer) RETURNS text LANGUAGE plpgsql IMMUTABLE AS $$
+CREATE OR REPLACE FUNCTION gate_visit_query(visit gate_visit, number integer) RETURNS text LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     symmetric_gate boolean := array_length(visit.orders, 1) > 1;
     places text[];
     columns text := 'id, gate.ctid AS version, position, gate_angles(kind, angles) AS slots';
-    tests text := format('kind = ANY (%L) AND condition IS NULL AND id < $2', visit.kinds);
+    -- The sum keeps the horizon out of the index's keys, which are worked over anew for each row that is looked up.
+    tests text := format('kind = ANY (%L) AND condition IS NULL AND id + 0 < $2', visit.kinds);
 BEGIN
     FOR i IN 1 .. cardinality(visit.wires) LOOP
         places[visit.wires[i]] := CASE WHEN symmetric_gate THEN format('(%L::int[])[o][%s]', visit.orders, i) ELSE i::text END;
@@ -80,7 +65,7 @@ END $$;
 
 -- The matches whose first visit is to one of the candidates, among the gates with ids below the horizon.
 -- They come in the circuit's order.
-CREATE FUNCTION gate_matches(pattern gate_pattern, candidates bigint[], horizon bigint) RETURNS gate_match[]
+CREATE OR REPLACE FUNCTION gate_matches(pattern gate_pattern, candidates bigint[], horizon bigint) RETURNS gate_match[]
 LANGUAGE plpgsql STABLE SET enable_nestloop = on SET enable_hashjoin = off AS $$
 DECLARE
     visits record;
@@ -118,7 +103,7 @@ BEGIN
 END $$;
 
 -- The matches that start at one of the candidates, each as its gates in order. Nothing changes.
-CREATE FUNCTION gate_find(table_id bigint, pattern jsonb, candidates bigint[])
+CREATE OR REPLACE FUNCTION gate_find(table_id bigint, pattern jsonb, candidates bigint[])
 RETURNS TABLE (place bigint, gates bigint[]) LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM gate_use(table_id);
@@ -131,7 +116,7 @@ BEGIN
     WHERE sorted.ids[1] = m.gates[1];
 END $$;
 
-CREATE FUNCTION gate_has_match(table_id bigint, pattern jsonb, candidates bigint[]) RETURNS boolean
+CREATE OR REPLACE FUNCTION gate_has_match(table_id bigint, pattern jsonb, candidates bigint[]) RETURNS boolean
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM gate_use(table_id);

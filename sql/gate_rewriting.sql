@@ -1,37 +1,19 @@
 -- Changing the gate table from many connections at once (Moflic and Paler, Algorithm 1, a batch at a time).
 --
--- No deadlock: every lock is taken with SKIP LOCKED, so nothing ever waits. A match whose rows are busy, or
--- have changed since it was found, is postponed.
+-- No deadlock: no lock is waited for, except that a batch, before it has taken any, waits for that of a lone worker.
+-- A match whose rows are busy, or have changed since it was found, is postponed.
 -- No cycle: positions rise along every link. A change locks its gates and all their neighbours, and is made
 -- only if its new gates fit between the neighbours' positions. So changes that are each safe are safe together.
 
--- One gate of a replacement. `wires` and `negated` index the match's wires. `prev` and `next` index its ends:
--- the neighbours before it, those after it, and then the new gates.
-CREATE TYPE gate_part AS (
-    kind text, wires integer[], prev integer[], next integer[], angles gate_sum[], respelled boolean,
-    negated integer[], clbit integer, condition integer[], selector integer[]
-);
-
--- On each wire, `entries` is the end that comes to follow the neighbour before, and `exits` the one that comes
--- to precede the neighbour after. `touched` are the ends at which there may be a new match.
-CREATE TYPE gate_replacement AS (
-    rule text, parts gate_part[], entries integer[], exits integer[], touched integer[], phase gate_sum
-);
-
-CREATE TYPE gate_outcome AS (rewrites integer, touched bigint[], postponed bigint[]);
-
--- Match number n is locked, and its replacement goes between these positions.
-CREATE TYPE gate_claim AS (n integer, low bigint, high bigint);
-
 -- Between the positions of consecutive gates when a table is opened.
-CREATE FUNCTION gate_gap() RETURNS bigint LANGUAGE sql IMMUTABLE RETURN 1::bigint << 28;
+CREATE OR REPLACE FUNCTION gate_gap() RETURNS bigint LANGUAGE sql IMMUTABLE RETURN 1::bigint << 28;
 
-CREATE FUNCTION gate_pick_each(items anyarray, places integer[]) RETURNS anyarray LANGUAGE sql IMMUTABLE STRICT AS $$
+CREATE OR REPLACE FUNCTION gate_pick_each(items anyarray, places integer[]) RETURNS anyarray LANGUAGE sql IMMUTABLE STRICT AS $$
     SELECT ARRAY(SELECT items[place] FROM unnest(places) place)
 $$;
 
 -- The same, spelled out for narrow gates, so that the planner can inline it.
-CREATE FUNCTION gate_pick(items anyarray, places integer[]) RETURNS anyarray LANGUAGE sql IMMUTABLE AS $$
+CREATE OR REPLACE FUNCTION gate_pick(items anyarray, places integer[]) RETURNS anyarray LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE cardinality(places)
         WHEN 1 THEN ARRAY[items[places[1]]]
         WHEN 2 THEN ARRAY[items[places[1]], items[places[2]]]
@@ -40,14 +22,40 @@ CREATE FUNCTION gate_pick(items anyarray, places integer[]) RETURNS anyarray LAN
 $$;
 
 -- The given columns of a matrix, row after row.
-CREATE FUNCTION gate_columns(matrix bigint[], places integer[]) RETURNS bigint[] LANGUAGE plpgsql IMMUTABLE AS $$
+CREATE OR REPLACE FUNCTION gate_columns(matrix bigint[], places integer[]) RETURNS bigint[] LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     RETURN ARRAY(SELECT matrix[n][unnest(places)] FROM generate_subscripts(matrix, 1) n);
 END $$;
 
+-- On the given wire of each gate, set `next` (if forward) or `prev` to the link. The gates must be locked.
+-- width_bucket is a binary search, which finds a gate's last change. One with several takes several turns.
+CREATE OR REPLACE FUNCTION gate_relink(ids bigint[], on_wires integer[], links bigint[], forward boolean) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    -- In a record the arrays stay flat. An array variable would be flattened again for each row.
+    sorted record;
+    changed integer;
+BEGIN
+    SELECT array_agg(id) AS ids, array_agg(wire) AS wires, array_agg(link) AS links INTO sorted
+    FROM (SELECT unnest(ids) AS id, unnest(on_wires) AS wire, unnest(links) AS link ORDER BY 1) change;
+    WHILE sorted.ids IS NOT NULL LOOP
+        IF forward THEN
+            UPDATE gate SET next[array_position(wires, sorted.wires[width_bucket(id, sorted.ids)])]
+                = sorted.links[width_bucket(id, sorted.ids)] WHERE id = ANY (sorted.ids);
+        ELSE
+            UPDATE gate SET prev[array_position(wires, sorted.wires[width_bucket(id, sorted.ids)])]
+                = sorted.links[width_bucket(id, sorted.ids)] WHERE id = ANY (sorted.ids);
+        END IF;
+        GET DIAGNOSTICS changed = ROW_COUNT;
+        EXIT WHEN changed = cardinality(sorted.ids);
+        SELECT array_agg(sorted.ids[k]) AS ids, array_agg(sorted.wires[k]) AS wires, array_agg(sorted.links[k]) AS links
+        INTO sorted FROM (SELECT generate_subscripts(sorted.ids, 1) AS k) change WHERE sorted.ids[k] = sorted.ids[k + 1];
+    END LOOP;
+END $$;
+
 -- Split matches into some that neither overlap nor touch each other, and the first gates of the rest.
 -- Of two that overlap, the earlier wins, as it would in a sequential pass, even if it has to wait its turn.
-CREATE FUNCTION gate_independent(matches gate_match[], OUT chosen gate_match[], OUT postponed bigint[])
+CREATE OR REPLACE FUNCTION gate_independent(matches gate_match[], OUT chosen gate_match[], OUT postponed bigint[])
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     size integer := cardinality(matches[1].gates);
@@ -74,7 +82,7 @@ END $$;
 
 -- Move what follows the given gates into the upper half of the gap above `low`, unless it is later already,
 -- or is busy. What lies beyond that gap stays where it is, and so positions still rise along every link.
-CREATE FUNCTION gate_make_room(after bigint[], low bigint) RETURNS void LANGUAGE plpgsql SET enable_nestloop = on AS $$
+CREATE OR REPLACE FUNCTION gate_make_room(after bigint[], low bigint) RETURNS void LANGUAGE plpgsql SET enable_nestloop = on AS $$
 DECLARE
     versions tid[];
 BEGIN
@@ -89,7 +97,7 @@ END $$;
 
 -- Lock the matches and their neighbours, and return those that are ours. A row that is still the version that
 -- was matched still matches. Each set of rows is fetched in one scan, which is much cheaper than one by one.
-CREATE FUNCTION gate_lock(matches gate_match[]) RETURNS gate_claim[] LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION gate_lock(matches gate_match[]) RETURNS gate_claim[] LANGUAGE plpgsql AS $$
 DECLARE
     width integer := cardinality(matches[1].wires);
     wanted tid[];
@@ -115,10 +123,27 @@ BEGIN
     );
 END $$;
 
--- Put the replacement in the place of each match that can be locked. The matches must be independent.
-CREATE FUNCTION gate_splice(matches gate_match[], replacement gate_replacement) RETURNS gate_outcome LANGUAGE plpgsql AS $$
+-- Keep other writers out until the transaction ends, if none is at work just now. Readers go on.
+CREATE OR REPLACE FUNCTION gate_take_table() RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    LOCK TABLE gate IN EXCLUSIVE MODE NOWAIT;
+    RETURN true;
+EXCEPTION WHEN lock_not_available THEN
+    RETURN false;
+END $$;
+
+-- A hub lies after all the neighbours before a match, and before all those after it. So its position suits one new gate.
+CREATE OR REPLACE FUNCTION gate_claim_hubs(matches gate_match[]) RETURNS gate_claim[] LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN ARRAY(SELECT ROW(n, hub - 1, hub + 1)::gate_claim FROM (
+        SELECT generate_subscripts(matches, 1) AS n, (unnest(matches)).hub
+    ) each);
+END $$;
+
+-- Put the replacement in the place of each match that is claimed. The matches must be independent.
+CREATE OR REPLACE FUNCTION gate_splice(matches gate_match[], claims gate_claim[], replacement gate_replacement)
+RETURNS gate_outcome LANGUAGE plpgsql AS $$
 DECLARE
-    claims gate_claim[] := gate_lock(matches);
     width integer := cardinality(matches[1].wires);
     size integer := cardinality(replacement.parts);
     fresh bigint[] := ARRAY(SELECT nextval('gate_id') FROM (SELECT generate_series(1, size * cardinality(matches))) new);
@@ -165,21 +190,30 @@ BEGIN
 END $$;
 
 -- Rewrite the matches at the candidates, or only the first. All of it happens, or none.
-CREATE FUNCTION gate_rewrite(
-    table_id bigint, pattern jsonb, replacement jsonb, candidates bigint[], horizon bigint, only_one boolean DEFAULT false
+-- A worker that is `alone` locks the table once in place of each row, where it need not read the neighbours' positions.
+CREATE OR REPLACE FUNCTION gate_rewrite(
+    table_id bigint, pattern jsonb, replacement jsonb, candidates bigint[], horizon bigint,
+    only_one boolean DEFAULT false, alone boolean DEFAULT false
 ) RETURNS gate_outcome LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
+    sought gate_pattern := jsonb_populate_record(NULL::gate_pattern, pattern);
+    new gate_replacement := jsonb_populate_record(NULL::gate_replacement, replacement);
+    whole boolean := false;
     matches gate_match[];
     split record;
     outcome gate_outcome;
 BEGIN
     PERFORM gate_use(table_id);
-    matches := gate_matches(jsonb_populate_record(NULL::gate_pattern, pattern), candidates, horizon);
+    IF alone AND sought.convex AND cardinality(new.parts) <= 1 THEN
+        whole := gate_take_table();
+    END IF;
+    matches := gate_matches(sought, candidates, horizon);
     IF cardinality(matches) = 0 THEN
         RETURN (0, '{}'::bigint[], '{}'::bigint[]);
     END IF;
     split := gate_independent(CASE WHEN only_one THEN matches[:1] ELSE matches END);
-    outcome := gate_splice(split.chosen, jsonb_populate_record(NULL::gate_replacement, replacement));
+    matches := split.chosen;
+    outcome := gate_splice(matches, CASE WHEN whole THEN gate_claim_hubs(matches) ELSE gate_lock(matches) END, new);
     outcome.postponed := outcome.postponed || split.postponed;
     RETURN outcome;
 END $$;
@@ -187,7 +221,7 @@ END $$;
 -- An edit, which need not keep the circuit's meaning. With `removing`, the replacement takes the place of the
 -- one gate that `targets` names. Otherwise it goes just before targets[i] on on_wires[i].
 -- Null if a target is gone, and rewrites = -1 if the new gates would have to come before themselves.
-CREATE FUNCTION gate_edit(table_id bigint, targets bigint[], on_wires integer[], removing boolean, replacement jsonb)
+CREATE OR REPLACE FUNCTION gate_edit(table_id bigint, targets bigint[], on_wires integer[], removing boolean, replacement jsonb)
 RETURNS gate_outcome LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     site gate_match;
@@ -204,7 +238,7 @@ BEGIN
     ELSIF gate_is_run_through(site.before, site.after) THEN
         RETURN (-1, '{}'::bigint[], '{}'::bigint[]);
     END IF;
-    RETURN gate_splice(ARRAY[site], jsonb_populate_record(NULL::gate_replacement, replacement));
+    RETURN gate_splice(ARRAY[site], gate_lock(ARRAY[site]), jsonb_populate_record(NULL::gate_replacement, replacement));
 END $$;
 
 -- Plans are kept, and tables change too fast for statistics, so the planner is told how to work: rows by

@@ -78,28 +78,6 @@ END $$;
 CREATE TRIGGER gate_close_for_job AFTER UPDATE OF finished ON job
 FOR EACH ROW WHEN (NEW.finished IS NOT NULL) EXECUTE FUNCTION gate_close_for_job();
 
--- On the given wire of each gate, set `next` (if forward) or `prev` to the link. The gates must be locked.
--- width_bucket is a binary search, which finds a gate's last change. One with several takes several turns.
-CREATE FUNCTION gate_relink(ids bigint[], on_wires integer[], links bigint[], forward boolean) RETURNS void
-LANGUAGE plpgsql AS $$
-DECLARE
-    sorted record;
-BEGIN
-    SELECT array_agg(id) AS ids, array_agg(wire) AS wires, array_agg(link) AS links INTO sorted
-    FROM (SELECT unnest(ids) AS id, unnest(on_wires) AS wire, unnest(links) AS link ORDER BY 1) change;
-    WHILE sorted.ids IS NOT NULL LOOP
-        IF forward THEN
-            UPDATE gate SET next[array_position(wires, sorted.wires[width_bucket(id, sorted.ids)])]
-                = sorted.links[width_bucket(id, sorted.ids)] WHERE id = ANY (sorted.ids);
-        ELSE
-            UPDATE gate SET prev[array_position(wires, sorted.wires[width_bucket(id, sorted.ids)])]
-                = sorted.links[width_bucket(id, sorted.ids)] WHERE id = ANY (sorted.ids);
-        END IF;
-        SELECT array_agg(sorted.ids[k]) AS ids, array_agg(sorted.wires[k]) AS wires, array_agg(sorted.links[k]) AS links
-        INTO sorted FROM (SELECT generate_subscripts(sorted.ids, 1) AS k) change WHERE sorted.ids[k] = sorted.ids[k + 1];
-    END LOOP;
-END $$;
-
 -- Link the last gates of earlier batches to the first gates of a new one.
 CREATE FUNCTION gate_join(table_id bigint, ids bigint[], wires integer[], links bigint[]) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$

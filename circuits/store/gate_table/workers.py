@@ -29,7 +29,7 @@ _CREW_LOCKS = 0x67617465
 # or it would bury the circuit faster than any other rule could dig it out.
 _CHANCE, _CHANCE_OF_GROWING = 1 / 2, 1 / 64
 
-_REWRITE = "SELECT * FROM gate_rewrite(%s, %s, %s, %s::bigint[] || %s::bigint[], %s)"
+_REWRITE = "SELECT * FROM gate_rewrite(%s, %s, %s, %s::bigint[] || %s::bigint[], %s, alone => %s)"
 _RANDOM_GATES = """
     SELECT id FROM {schema}.gate WHERE kind = ANY (%s) AND position >= %s AND position < %s AND random() < %s
     LIMIT %s"""
@@ -40,8 +40,11 @@ _CREW = """
 
 
 class Worker:
-    def __init__(self, table: int, rules: Sequence[Rule], horizon: int = NO_HORIZON) -> None:
-        """Gates with ids from `horizon` on are left alone."""
+    def __init__(
+        self, table: int, rules: Sequence[Rule], horizon: int = NO_HORIZON, alone: bool = False
+    ) -> None:
+        """Gates with ids from `horizon` on are not touched. Working `alone` is faster, but others wait for a batch."""
+        self._alone = alone
         self._table, self._rules, self._horizon = table, list(rules), horizon
         self._survey = Survey.of(table)
         self._touched: set[int] = set()
@@ -173,7 +176,15 @@ class Worker:
         """Try the candidates and those of the batch, and return the ones whose matches were postponed."""
         if not candidates and batch == "{}":
             return []
-        params = [self._table, plan.pattern, plan.replacement, ids_text(candidates), batch, self._horizon]
+        params = [
+            self._table,
+            plan.pattern,
+            plan.replacement,
+            ids_text(candidates),
+            batch,
+            self._horizon,
+            self._alone,
+        ]
         ((made, touched, postponed),) = query(self._table, _REWRITE, params)
         if len(self._touched) < _MOST_TOUCHED:
             self._touched.update(gate for gate in touched if 0 <= gate < self._horizon)

@@ -88,6 +88,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.RunSQL(
-            [sql_file(f"gate_{part}.sql") for part in ("table", "angles", "matching", "rewriting")]
+            [sql_file(f"gate_{part}.sql") for part in ("table", "angles", "types", "matching", "rewriting")]
         ),
     ]

@@ -69,7 +69,7 @@ def test_eight_connections_with_mixed_rules_some_killed_midway(user):
         for attempt in itertools.count():
             try:
                 backends[number] = query(row.pk, "SELECT pg_backend_pid()")[0][0]
-                worker = Worker(row.pk, [*rules[number::8], SWAP_CONTROLS])
+                worker = Worker(row.pk, [*rules[number::8], SWAP_CONTROLS], alone=number % 4 == 0)
                 for _ in worker.wander(attempt, share_rules=False) if number % 2 else worker.settle():
                     if stop.is_set():
                         break
@@ -115,12 +115,13 @@ def test_two_rewrites_that_are_each_safe_do_not_close_a_cycle(user, monkeypatch)
     assert same_unitary(read_back(row), circuit)
 
 
-def test_a_locked_match_is_skipped_without_waiting(user, monkeypatch):
+@pytest.mark.parametrize("alone", [False, True])
+def test_a_locked_match_is_skipped_without_waiting(user, monkeypatch, alone):
     row = open_table(qasm("h q[0]; h q[0]; t q[0]; h q[1]; h q[1];"), user.pk)
     monkeypatch.setattr(workers, "PATIENCE_SECONDS", 0.1)
 
     def settle():
-        worker = Worker(row.pk, rules_named(["cancel-h"]))
+        worker = Worker(row.pk, rules_named(["cancel-h"]), alone=alone)
         list(worker.settle())
         return worker.rewrites, worker.gave_up
 
@@ -142,8 +143,8 @@ def test_a_match_that_changed_before_it_was_locked_is_not_taken(user):
         find = "SELECT gate_matches(jsonb_populate_record(NULL::gate_pattern, %s), '{0,2}', 9)::text"
         ((matches,),) = query(row.pk, find, [plan.pattern])
         elsewhere(pool, lambda: Table(row).insert("t q[0];", before=[1])).result()
-        splice = f"SELECT * FROM gate_splice({stale}, jsonb_populate_record(NULL::gate_replacement, %s))"
-        ((made, _, postponed),) = query(row.pk, splice, [matches, plan.replacement])
+        splice = f"SELECT * FROM gate_splice({stale}, gate_lock({stale}), jsonb_populate_record(NULL::gate_replacement, %s))"
+        ((made, _, postponed),) = query(row.pk, splice, [matches, matches, plan.replacement])
     assert (made, postponed) == (1, [0])
     assert [gate.name for gate in gates_of(read_back(row))] == ["h", "t", "h"]
 

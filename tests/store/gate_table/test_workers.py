@@ -9,6 +9,7 @@ from circuits.engine.tree.circuit import Circuit
 from circuits.store.gate_table import census
 from circuits.store.gate_table.census import next_id, rewrites_in
 from circuits.store.gate_table.opening import open_table
+from circuits.store.gate_table.schema import NO_HORIZON
 from circuits.store.gate_table.workers import Worker
 from tests import rewriting as given
 from tests.oracle import gates_of, same_unitary
@@ -19,10 +20,10 @@ from tests.tables import read_back
 
 @pytest.fixture
 def settled(user):
-    def run(circuit, rules, passes=None):
+    def run(circuit, rules, passes=None, alone=True):
         row = open_table(circuit, user.pk)
         for _ in range(passes or 1):
-            list((Worker(row.pk, rules, next_id(row.pk)) if passes else Worker(row.pk, rules)).settle())
+            list(Worker(row.pk, rules, next_id(row.pk) if passes else NO_HORIZON, alone).settle())
         return read_back(row), rewrites_in(row.pk).total()
 
     return run
@@ -52,11 +53,12 @@ def test_what_cancels_and_what_does_not(settled, name):
         (["reverse-cnot-back"], CLIFFORD_T),
     ],
 )
-def test_both_engines_give_the_same_circuit_for_confluent_rules(settled, monkeypatch, names, kinds):
+@pytest.mark.parametrize("alone", [False, True])
+def test_both_engines_give_the_same_circuit_for_confluent_rules(settled, monkeypatch, names, kinds, alone):
     monkeypatch.setattr(census, "SCAN_BATCH", 16)
     circuit, rules = random_circuit(2, kinds, qubits=3, size=300, clbits=2), rules_named(names)
     expected = rewrite(circuit, rules, LocalRunner(threads=1))
-    result, _ = settled(circuit, rules, Schedule().fitted(rules).passes)
+    result, _ = settled(circuit, rules, Schedule().fitted(rules).passes, alone)
     assert along_wires(result) == along_wires(expected.circuit) != along_wires(circuit)
 
 

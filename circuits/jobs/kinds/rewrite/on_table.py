@@ -128,7 +128,7 @@ def _rounds(rules: Sequence[Rule], schedule: Schedule, end: int) -> Iterator[lis
         ]
         return
     if len(workers) > 1 and schedule.share_rules:
-        yield [{"rules": texts[each % len(texts) :: len(workers)]} for each in workers]
+        yield [{"rules": texts[each % len(texts) :: len(workers)], "share_rules": True} for each in workers]
     elif len(workers) > 1:
         edges = [end * each // len(workers) for each in workers] + [LAST_KEY]
         yield [{"rules": texts, "start": edges[each], "stop": edges[each + 1]} for each in workers]
@@ -186,6 +186,10 @@ class _Assignment(NamedTuple):
     start: int = 0
     stop: int = LAST_KEY
 
+    @property
+    def alone(self) -> bool:
+        return self.seed is None and not self.share_rules and (self.start, self.stop) == (0, LAST_KEY)
+
 
 @step("work_on_table", version=None)
 def work_on_table(
@@ -194,7 +198,7 @@ def work_on_table(
     """Safe to run twice, or to kill: every batch is atomic, and keeps the circuit's meaning."""
     own = _Assignment(**given)
     with _own_connection(context):
-        worker = Worker(table, [Rule.from_json(rule) for rule in rules], own.horizon)
+        worker = Worker(table, [Rule.from_json(rule) for rule in rules], own.horizon, own.alone)
         sampler = Sampler(context, plotted or {}, (lambda: counts_of(table)) if plotted else None)
         ending = _work(context, table, worker, sampler, own)
         return Result(data={"ending": ending.value, "plotted": sampler.latest, **_now(table)})
