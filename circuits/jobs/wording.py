@@ -1,8 +1,9 @@
 """How counts and reports are worded, on pages and on the command line alike."""
 
 from collections.abc import Mapping
-from decimal import ROUND_HALF_UP, Context
 from typing import Any, NamedTuple
+
+from circuits.engine.explore.drawing.figures import in_words as in_words
 
 STAT_LABELS = {
     "qubits": "Qubits",
@@ -29,8 +30,6 @@ SERIES_LABELS = {"parts": "Parts", "gates": "Gates", "t_count": "T-count"}
 Stats = Mapping[str, Any]
 
 _WHERE_INEXACT = {"depth": "at most ", "t_depth": "at most ", "t_compiled": "about "}
-_SCALES = ("million", "billion", "trillion")
-_THREE_DIGITS = Context(prec=3, rounding=ROUND_HALF_UP)
 _REFINES = {"t_compiled": "t_equivalent", "lowered_depth": "depth"}
 
 
@@ -92,17 +91,6 @@ def change_to(before: float, after: float) -> str:
         return ""
     change = max(after / before - 1, -0.999 if after else -1)
     return f"{change:+,.{0 if change >= 10 else 1}%}".replace("-", "−")
-
-
-def in_words(number: int) -> str:
-    """Exact below a million, and then to three digits: 1.41 billion, or 4.61e18 past the trillions."""
-    if abs(number) < 10**6:
-        return f"{number:,}"
-    rounded = _THREE_DIGITS.create_decimal(number)
-    power = rounded.adjusted()
-    if power // 3 - 2 < len(_SCALES):
-        return f"{rounded.scaleb(-3 * (power // 3)).normalize():f} {_SCALES[power // 3 - 2]}"
-    return f"{rounded.scaleb(-power).normalize():f}e{power}"
 
 
 def text_of(value: Any) -> str:

@@ -60,10 +60,14 @@ def t_compiled(block: Block, inverse: bool = False) -> int:
 
 
 def ands_in(block: Block, inverse: bool = False) -> Ands:
-    if not _may_have_ands(block.counts) and _WIDE.isdisjoint(block.counts.kinds):
+    if not may_save_t(block.counts):
         return Ands()
     count = _in_leaf if block.is_leaf else _in_composite
     return remembered(f"ands {inverse}", block, lambda: count(block, inverse), lambda _: 0)
+
+
+def may_save_t(counts: Counts) -> bool:
+    return _may_have_ands(counts) or not _WIDE.isdisjoint(counts.kinds)
 
 
 def _may_have_ands(counts: Counts) -> bool:

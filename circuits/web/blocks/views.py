@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from circuits.engine.compile.call_tree import Branch, CallTree
 from circuits.engine.compile.resources import as_csv, label_of, rows_of
 from circuits.engine.compile.targets import has_wide_gates
+from circuits.engine.explore.drawing.diagram import diagram_of
 from circuits.engine.ir.counts import Counts
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.tree.ands import and_stats
@@ -22,7 +23,6 @@ from circuits.jobs.summaries import resources_of
 from circuits.store.library import open_version, stats_of
 from circuits.web.access import person, version_or_404
 from circuits.web.downloads.responses import attachment, file_stem
-from circuits.web.drawing.preview import preview_of
 
 MEASURES = {"t_equivalent": "Lowered T", "gates": "Gates"}
 
@@ -61,7 +61,7 @@ def blocks_page(request: HttpRequest, circuit_id: int, number: int) -> HttpRespo
         "measures": MEASURES,
         "page": Paginator(rows, 50).get_page(request.GET.get("page")),
         "icicle": _icicle(top, opened, measure) if rows and top.total(measure) else None,
-        "preview": preview_of(shown),
+        "diagram": diagram_of(shown),
     }
     return render(request, "blocks/blocks.html", context)
 

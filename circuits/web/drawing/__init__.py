@@ -1,1 +1,1 @@
-"""Gates in standard notation: `diagram.draw` lays them out, and `preview.preview_of` picks a circuit's first."""
+"""The frame in which a page shows a picture from the engine's `explore.drawing`, which has escaped all its text."""

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from circuits.engine.explore.density import View
+from circuits.engine.explore.drawing.notation import shape_of
 from circuits.engine.explore.painting import GATES, T_GATES, TWO_QUBIT
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate import Gate
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.kernels.arrays import Array, copy_records
 from circuits.engine.tree.circuit import Layout
-from circuits.web.drawing.diagram import shape_of
 
 MOST_OPERANDS = 64
 _MOST_BITS = 8

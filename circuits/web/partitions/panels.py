@@ -8,13 +8,13 @@ from typing import Any
 
 from django.core.paginator import Page, Paginator
 
+from circuits.engine.explore.drawing.notation import draw
 from circuits.engine.partition.graph import graph
 from circuits.engine.partition.output.export import ZIP_PARTS
 from circuits.engine.partition.output.streaming import one_part
 from circuits.engine.partition.partitioning import Partitioning
 from circuits.engine.tree.circuit import Layout
 from circuits.web.downloads.choices import quirk_choice
-from circuits.web.drawing.diagram import draw
 from circuits.web.partitions import wire_map
 from circuits.web.partitions.graph_layout import GraphLayout, lay_out
 

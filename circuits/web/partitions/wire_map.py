@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from circuits.engine.explore.drawing.notation import Drawing, draw
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate import Gate
 from circuits.engine.partition.partitioning import Partitioning
 from circuits.engine.tree.circuit import Layout
-from circuits.web.drawing.diagram import Drawing, draw
 
 MAPPED_GATES = 5000
 DRAWN_GATES = 500

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from circuits.engine.explore.drawing.notation import Drawing, draw
 from circuits.engine.ir.angles import Angle
 from circuits.engine.rewrite.rules.forms import NO_ANGLE, Form
 from circuits.engine.rewrite.rules.fragments import Statement
 from circuits.engine.rewrite.rules.rule import wires_of
 from circuits.engine.tree.circuit import Layout, Register
-from circuits.web.drawing.diagram import Drawing, draw
 
 _EMPTY_WIDTH = 40
 

@@ -2,8 +2,10 @@
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from circuits.engine.explore.drawing.diagram import diagram_of
 from circuits.engine.formats.losses import losses_of
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.tree.ports import Ports
@@ -15,7 +17,6 @@ from circuits.store.models import Version
 from circuits.store.partitionings import partitionings_of
 from circuits.web.access import latest_or_404, listed_jobs, person, version_or_404
 from circuits.web.downloads.choices import export_choices
-from circuits.web.drawing.preview import preview_of
 from circuits.web.jobs.forms import JobForm, form_for
 
 LISTED_VERSIONS = 8
@@ -47,7 +48,7 @@ def _page(request: HttpRequest, version: Version, refused: JobForm | None = None
         "running": listed_jobs(request).filter(source__circuit=version.circuit, finished=None),
         "partitionings": partitionings_of(person(request), version),
         "kinds": sorted(version.stats["counts"].items(), key=lambda item: -item[1]),
-        "preview": preview_of(circuit),
+        "diagram": diagram_of(circuit, reverse("explore", args=[version.circuit_id, version.number])),
         "losses": losses_of(circuit.layout),
         "ports": Ports.noted_in(circuit.layout),
         "forms": [

@@ -9,6 +9,7 @@ import numpy as np
 from qiskit.circuit import library
 
 from circuits.engine.equivalence.options import METHODS
+from circuits.engine.explore.drawing.notation import draw
 from circuits.engine.explore.painting import t_weights
 from circuits.engine.formats.building.builder import Body
 from circuits.engine.formats.building.modifiers import gate_under
@@ -26,7 +27,6 @@ from circuits.engine.runtime.steps import LocalRunner
 from circuits.engine.tree.assemble import in_memory
 from circuits.engine.tree.circuit import Circuit, Layout
 from circuits.jobs.kinds.compile import Compile
-from circuits.web.drawing.diagram import draw
 from tests.branches import right_on_every_branch
 from tests.engine.equivalence.pairs import optimised, verdict_on
 from tests.engine.formats.exports import EXPORTS, exported, imported, same_matrix

@@ -2,10 +2,10 @@ import random
 
 import pytest
 
+from circuits.engine.explore.drawing.preview import followed, preview_of
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate import Gate
 from circuits.engine.tree.circuit import Circuit, Layout
-from circuits.web.drawing.preview import followed, preview_of
 
 
 def test_a_layer_across_a_wide_circuit_is_not_all_that_is_drawn():

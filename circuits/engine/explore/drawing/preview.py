@@ -6,12 +6,13 @@ follows a few qubits that work together, each for as long as it meets no others.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import islice
 
+from circuits.engine.explore.drawing.notation import Drawing, draw
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate import Gate
 from circuits.engine.tree.circuit import Circuit
-from circuits.web.drawing.diagram import Drawing, draw
+from circuits.engine.tree.slicing import gates_between
 
 DRAWN_GATES = 200
 WHOLE_WIRES = 40
@@ -41,7 +42,7 @@ def preview_of(circuit: Circuit) -> Preview:
     if not operations:
         return Preview("It has no gates", draw([], layout, WHOLE_WIRES))
     if layout.qubits <= WHOLE_WIRES:
-        gates = chain.from_iterable(circuit.runs(0, DRAWN_GATES))
+        gates = gates_between(circuit.root, 0, DRAWN_GATES)
         title = (
             f"First {DRAWN_GATES} of {operations:,} operations" if operations > DRAWN_GATES else "Its gates"
         )
@@ -53,13 +54,12 @@ def preview_of(circuit: Circuit) -> Preview:
 
 
 def _first_gates(circuit: Circuit) -> Iterator[Gate]:
-    operands = 0
-    for run in circuit.runs(0, _READ_OPERATIONS):
-        for gate in run.select(run.ops["kind"] != g.BARRIER):
-            operands += len(gate.qubits)
-            if operands > _READ_OPERANDS:
-                return
-            yield gate
+    gates, operands = gates_between(circuit.root, 0, _READ_OPERATIONS), 0
+    for gate in gates.select(gates.ops["kind"] != g.BARRIER):
+        operands += len(gate.qubits)
+        if operands > _READ_OPERANDS:
+            return
+        yield gate
 
 
 def followed(gates: list[Gate]) -> list[Gate]:

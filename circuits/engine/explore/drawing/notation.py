@@ -1,8 +1,9 @@
-"""A short run of gates in standard notation, laid out for the template drawing/drawing.html."""
+"""A short run of gates in standard notation, laid out and written as SVG."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from circuits.engine.explore.drawing.svg import CHARACTER, document, element, text, title
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.angles import Angle
 from circuits.engine.ir.conditions import wire_of
@@ -12,7 +13,7 @@ from circuits.engine.tree.circuit import Layout
 ROW = 34
 _BOX = 26
 _GAP = 8
-_CHARACTER = 7.3
+_STROKES = {"plus": "M-9 0H9M0-9V9", "cross": "M-6-6 6 6M-6 6 6-6", "fence": "M0-17V17"}
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,16 @@ class Mark:
     text: str = ""
     width: int = _BOX
 
-    @property
-    def left(self) -> int:
-        return -self.width // 2
+    def svg(self) -> str:
+        if self.shape == "box":
+            body = element("rect", x=-self.width // 2, y=-13, width=self.width, height=_BOX, rx=3) + text(
+                self.text
+            )
+        elif self.shape in _STROKES:
+            body = element("circle", r=9) * (self.shape == "plus") + element("path", d=_STROKES[self.shape])
+        else:
+            body = element("circle", class_=self.shape, r=4)
+        return element("g", body, transform=f"translate(0 {self.y})")
 
 
 @dataclass
@@ -46,6 +54,12 @@ class Shape:
     def bottom(self) -> int:
         return max(mark.y for mark in self.marks)
 
+    def svg(self) -> str:
+        stem = element("path", d=f"M0 {self.top}V{self.bottom}") * (self.style != "barrier")
+        look = f"gate {self.style}{' conditioned' * self.conditioned}"
+        marks = (mark.svg() for mark in self.marks)
+        return element("g", title(self.title), stem, *marks, class_=look, transform=f"translate({self.x})")
+
 
 @dataclass
 class Drawing:
@@ -54,6 +68,16 @@ class Drawing:
     width: int
     height: int
     shapes: list[Shape] = field(default_factory=list)
+
+    @property
+    def svg(self) -> str:
+        parts = []
+        for y, name in self.wires:
+            parts.append(text(name, class_="wire-name", x=self.margin - 6, y=y))
+            parts.append(element("path", class_="wire", d=f"M{self.margin} {y}H{self.width}"))
+        parts += [shape.svg() for shape in self.shapes]
+        label = f"{len(self.shapes)} gates on {len(self.wires)} qubits"
+        return document(parts, self.width, self.height, class_="drawing", role="img", aria_label=label)
 
 
 def draw(gates: Iterable[Gate], layout: Layout, max_wires: int = 40) -> Drawing:
@@ -67,19 +91,19 @@ def draw(gates: Iterable[Gate], layout: Layout, max_wires: int = 40) -> Drawing:
         shown.append(gate)
     heights = {qubit: ROW * row + ROW // 2 for row, qubit in enumerate(sorted(qubits))}
     wires = [(y, layout.qubit_name(qubit)) for qubit, y in heights.items()]
-    margin = int(max((len(name) for _, name in wires), default=0) * _CHARACTER) + 12
+    margin = int(max((len(name) for _, name in wires), default=0) * CHARACTER) + 12
     shapes = [shape for gate in shown if (shape := shape_of(gate, layout, heights)).marks]
-    right = _place_in_columns(shapes, margin + _GAP)
+    right = place_in_columns(shapes, margin + _GAP)
     return Drawing(wires, margin, right + _GAP, ROW * len(wires), shapes)
 
 
-def _place_in_columns(shapes: list[Shape], left: int) -> int:
+def place_in_columns(shapes: list[Shape], left: int, pitch: int = ROW) -> int:
     """Each goes in the first column where its span is free, and those that use bits stay in order."""
     columns: list[list[Shape]] = []
     free_from: dict[int | None, int] = {}
     for shape in shapes:
         classical = [None] if shape.conditioned or shape.style == "measure" else []
-        rows = [*range(shape.top, shape.bottom + 1, ROW)]
+        rows = [*range(shape.top, shape.bottom + 1, pitch)]
         column = max(free_from.get(row, 0) for row in [*rows, *classical])
         free_from |= dict.fromkeys(rows, column + 1) | dict.fromkeys(classical, column)
         if column == len(columns):
@@ -109,8 +133,8 @@ def _target(gate: Gate, y: int) -> Mark:
     shape = shape or {g.SWAP: "cross", g.BARRIER: "fence"}.get(gate.kind)
     if shape:
         return Mark(shape, y, width=20)
-    text = kind.label + (f"({', '.join(map(_short, gate.angles))})" if gate.angles else "")
-    return Mark("box", y, text, max(_BOX, int(len(text) * _CHARACTER) + 10))
+    label = kind.label + (f"({', '.join(map(_short, gate.angles))})" if gate.angles else "")
+    return Mark("box", y, label, max(_BOX, int(len(label) * CHARACTER) + 10))
 
 
 def _short(angle: Angle) -> str:
@@ -124,12 +148,12 @@ def _short(angle: Angle) -> str:
 
 def describe(gate: Gate, layout: Layout) -> str:
     angles = f"({', '.join(map(_short, gate.angles))})" if gate.angles else ""
-    text = f"{gate.name}{angles} {_listed(gate.qubits, layout.qubit_name)}"
+    words = f"{gate.name}{angles} {_listed(gate.qubits, layout.qubit_name)}"
     if gate.clbit is not None:
-        text += f" → {layout.clbit_name(gate.clbit)}"
+        words += f" → {layout.clbit_name(gate.clbit)}"
     if gate.condition:
-        text += f", conditioned on {_listed(gate.condition.literals, layout.clbit_name)}"
-    return text
+        words += f", conditioned on {_listed(gate.condition.literals, layout.clbit_name)}"
+    return words
 
 
 def _listed(literals: Sequence[int], name: Callable[[int], str]) -> str:
