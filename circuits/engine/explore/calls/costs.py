@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from circuits.engine.explore.calls.budget import Budget
+from circuits.engine.ir import gates as g
 from circuits.engine.kernels.arrays import Array
+from circuits.engine.lowering.ands import AND_BOUNDS
 from circuits.engine.tree.ands import ands_in, may_save_t
 from circuits.engine.tree.block_names import tag_of
 from circuits.engine.tree.blocks import Block
@@ -23,6 +25,7 @@ from circuits.engine.tree.recent import outline_of
 BUDGET = 100_000.0
 MOST_RANGES = 32
 _MOST_OPERANDS = 1 << 20
+_BOUNDS = [g.CATALOGUE[code].name for code in AND_BOUNDS]
 
 _Way = tuple[Block, bool, bool]
 """A block, and whether it runs backwards and under a condition."""
@@ -62,8 +65,8 @@ class Costs:
         counts = block.counts
         if not may_save_t(counts):
             return 0, True
-        name = self._names.get(tag_of(block))
-        likeness = name, inverse, conditioned, counts.t_equivalent, counts.operations - counts.gates
+        name = self._names.get(tag_of(block)) or (block.is_leaf and block.key)
+        likeness = name, inverse, conditioned, counts.t_equivalent, *map(counts.kinds.get, _BOUNDS)
         if likeness not in self._savings:
             if self._budget.left <= 0:
                 return counts.t_equivalent * self._t_saved // max(self._t_read, 1), False

@@ -193,7 +193,7 @@ class _Artist:
                 self._gates(picture, bar)
             else:
                 deepest = self._children(picture, bar, opened, level + 1)
-            words = f"{shortened(_label(bar), 40)} {_times(bar, times)}"
+            words = f"{shortened(_label(bar), 40)} {_times(bar, times)}".rstrip()
             picture.frames.append(self._linked(bar, "frame", _frame(picture, left, level, words)))
             return deepest
         return level
