@@ -14,6 +14,7 @@ _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries these folders inside the package; a checkout has them beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent
 SQL_FOLDER = _ASSETS / "sql"
+MANUAL_FOLDER = _PACKAGE / "manual"
 
 
 def _package_folder(name: str) -> Path:

@@ -67,6 +67,7 @@ def test_an_installed_copy_runs_the_main_job(stack, source):
     assert client.finished(client.post("/circuits/1/1/run/optimize/"))["status"] == "done"
     result = load_qasm(client.get("/circuits/1/2/download/qasm2/").decode())
     assert same_unitary(result, load_qasm(TWO_TOFFOLIS), up_to_phase=True)
+    assert b"Pandora Web manual" in client.get("/manual/")
     assert (
         b"Plotly" in client.get("/static/js/charts.js")
         and len(client.get("/static/plotly/plotly.min.js")) > 10**6

@@ -54,6 +54,7 @@ def things(user, version):
         "name": "qft",
         "position": 0,
         "gate_id": 0,
+        "file": "index.html",
     }
     return owned, others
 
