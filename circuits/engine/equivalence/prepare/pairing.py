@@ -180,7 +180,13 @@ class Pairing:
         first, second = (Gates.join([part for part in each if len(part)]) for each in parts)
         wide = int(np.argmax([gates.histogram[MULTI_CONTROLLED].sum() for gates in loaded]))
         guesses = borrowing_guesses(loaded[wide], self._width)
-        return Problem(first, second, qubits, bits, borrowable=guesses)
+        one, other = map(self._asserting_inside, loaded, sides)
+        return Problem(first, second, qubits, bits, borrowable=guesses, asserting_inside=(one, other))
+
+    def _asserting_inside(self, gates: Gates, roles: WireRoles) -> Gates | None:
+        if gates.histogram[g.RELEASE_ZERO] == np.count_nonzero(roles.asserted):
+            return None
+        return Gates.join([self._constants(), gates]) if self._options.notes else gates
 
     def wires(self, sides: list[WireRoles]) -> tuple[Array, Array]:
         """The qubits and the bits as a `Problem` has them, from roles that were found without loading the gates."""

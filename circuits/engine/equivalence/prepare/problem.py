@@ -62,6 +62,8 @@ class Problem:
     """The circuits with their assertions left in, where the first's may be assumed and the second's must hold."""
     trusting: bool = False
     """Whether inputs may be left out for an ancilla that the first circuit sets to zero and does not return."""
+    asserting_inside: tuple[Gates | None, Gates | None] = (None, None)
+    """Each whole circuit as it was read, if it has assertions before its end. A counterexample must allow for them."""
 
     @property
     def sides(self) -> tuple[Gates, Gates]:
@@ -90,7 +92,7 @@ class Problem:
         return len(self.first) + len(self.second)
 
     def with_gates(self, first: Gates, second: Gates) -> "Problem":
-        return replace(self, first=first, second=second, asserting=None)
+        return replace(self, first=first, second=second, asserting=None, asserting_inside=(None, None))
 
     @cached_property
     def compact(self) -> "Problem":

@@ -22,6 +22,7 @@ from circuits.engine.equivalence.simulation.differences import (
     compare_pure,
     entry_texts,
 )
+from circuits.engine.equivalence.simulation.inner_assertions import InnerAssertions
 from circuits.engine.equivalence.simulation.outputs import (
     LABELS,
     PLUS,
@@ -53,6 +54,7 @@ class Witness:
         self._width, self.problem = len(problem.qubits), problem.in_order
         self._tolerance = tolerance + float_noise(problem) + 1e-12
         self._circuits: list[tuple[Controlled, int]] = []
+        self._whole, self._inner = problem, dict[int, InnerAssertions]()
         self._reference: tuple[Array, complex] | None = None
         self._ended: _Ended | None = None
         self.limit = 1 << 10
@@ -88,7 +90,7 @@ class Witness:
     def _compare(self, stimulus: Array, budget: Budget) -> Counterexample | complex | _Ended | None:
         """A counterexample, or else the phase between the outputs if they have one, or else how they end."""
         (first, second), dense = self.run(stimulus, budget)
-        if not self._is_allowed(first, second):
+        if not self._is_allowed(stimulus, (first, second), budget):
             return None
         threshold, found = self._tolerance + first.error + second.error, None
         if self._mixed:
@@ -173,13 +175,22 @@ class Witness:
                     raise
         return [run_dense(circuit, stimulus, budget) for circuit, _ in self._circuits], True
 
-    def _is_allowed(self, *outputs: Output) -> bool:
+    def _is_allowed(self, stimulus: Array, outputs: tuple[Output, Output], budget: Budget) -> bool:
         """An input on which every circuit with assertions breaks them is none of theirs."""
-        asserted = [np.flatnonzero(self.problem.qubits["asserted"] >> side & 1) for side in range(2)]
-        holding = [
-            each.are_zero(qubits) for each, qubits in zip(outputs, asserted, strict=True) if len(qubits)
-        ]
-        return not holding or any(holding)
+        closing = [np.flatnonzero(self.problem.qubits["asserted"] >> side & 1) for side in range(2)]
+        asserting = [side for side in range(2) if len(closing[side]) or self._whole.asserting_inside[side]]
+        return not asserting or any(
+            outputs[side].are_zero(closing[side]) and self._holds_inside(side, stimulus, budget)
+            for side in asserting
+        )
+
+    def _holds_inside(self, side: int, stimulus: Array, budget: Budget) -> bool:
+        if not (gates := self._whole.asserting_inside[side]):
+            return True
+        if side not in self._inner:
+            self._inner[side] = InnerAssertions(gates, self._whole, budget)
+        # So many terms as a dense run of the circuits themselves may have had.
+        return self._inner[side].hold(self.problem.qubits["number"], stimulus, 16 * self.limit, budget)
 
     def _roles(self, width: int) -> tuple[Array, Array]:
         qubits, outputs = self.problem.qubits, ~self.problem.bits["scratch"]

@@ -25,7 +25,7 @@ Operator = tuple[Array, int]
 
 def pauli_counterexample(problem: Problem, budget: Budget) -> Counterexample:
     """From the X or the Z of a qubit that the miter moves, at its inputs or at its outputs."""
-    if problem.qubits["asserted"].any():
+    if problem.qubits["asserted"].any() or any(problem.asserting_inside):
         raise GaveUp("a Pauli operator may differ only on inputs that break an assertion")
     first, second = (_Clifford(gates, problem, budget) for gates in problem.sides)
     reduced, residue = reduce_miter(problem, 0.0, budget)
