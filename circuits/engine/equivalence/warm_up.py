@@ -7,12 +7,15 @@ from circuits.engine.equivalence.in_memory import check
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.pairing import Pairing
 from circuits.engine.equivalence.simulation.peeling import peeled_distance
+from circuits.engine.equivalence.structure.claims import Claim
 from circuits.engine.equivalence.structure.classical_runs import ClassicalRun, Lanes
 from circuits.engine.equivalence.structure.footprints import Footprints
+from circuits.engine.equivalence.structure.in_step import distinct_claims
 from circuits.engine.equivalence.tableau.clifford import identity_tableau, made_dense
 from circuits.engine.equivalence.tableau.propagation import pauli_counterexample
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate import Gate
+from circuits.engine.tree.blocks import Composite
 from circuits.engine.tree.circuit import Circuit, Layout
 
 
@@ -27,6 +30,8 @@ def warm_up_checks() -> None:
     pauli_counterexample(Pairing(chain(2), chain(2, Gate(g.H, (0,))), Options()).whole(Budget()), Budget())
     measured, footprints = chain(2, Gate(g.MEASURE, (0,), clbit=0)).root.as_call(), Footprints(Budget())
     footprints.of(measured)
+    twice = Composite([measured, measured], 2, 1).as_call()
+    distinct_claims(Claim([twice], [twice], np.zeros(2, dtype=bool), np.zeros(1, dtype=bool)), footprints)
     lanes = Lanes.starting(np.zeros(2, dtype=np.uint64))
     ClassicalRun(footprints, lambda call: None, Budget()).follow(measured, lanes)
     peeled_distance(Pairing(chain(2), chain(2), Options(ancillas=(0,))).whole(Budget()), 1e-7, Budget())

@@ -8,6 +8,7 @@ import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from circuits.engine.ir.wires import wire_map
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.kernels.jit import inline, kernel
 from circuits.engine.tree.blocks import Block, Call, Packed
+from circuits.engine.tree.call_table import CallTable, Use, call_table
 
 # What an operation is to a qubit.
 IDLE, USED, ZEROED, PREPARED, RESET, RELEASED, DISCARDED = range(7)
@@ -74,6 +76,14 @@ class Footprint:
         return np.asarray(LEAVES_ZERO[self.last])
 
 
+class Events(NamedTuple):
+    """The footprints of a composite's uses, one after another."""
+
+    starts: Array
+    first: Array
+    last: Array
+
+
 def footprint_of(gates: Gates, qubits: int, clbits: int) -> Footprint:
     first, last = np.zeros((2, qubits), dtype=np.uint8)
     reads, written = np.zeros((2, clbits), dtype=bool)
@@ -92,20 +102,23 @@ class Footprints:
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
         self._known: dict[bytes, Footprint] = {}
+        self._blocks: dict[bytes, Block] = {}
         self._plain: dict[int, Footprint] = {}
 
     def of(self, call: Call) -> Footprint:
         """Of one run, on its block's own wires, and whatever its condition."""
-        block = call.block
+        return self._of_run(call.block, call.inverse)
+
+    def _of_run(self, block: Block, inverse: bool) -> Footprint:
         found = self._known.get(block.key)
         if found is None:
             found = self._known[block.key] = self._of_block(block)
-        return found.backwards if call.inverse else found
+        return found.backwards if inverse else found
 
     def _of_block(self, block: Block) -> Footprint:
         self._budget.spend()
         if not block.is_leaf:
-            return self.of_calls(calls_of(block), block.qubits)
+            return self._of_composite(block)
         if block.clbits or block.counts.has(*_EVENTFUL):
             return footprint_of(block.gates(), block.qubits, block.clbits)
         if block.qubits not in self._plain:
@@ -113,14 +126,29 @@ class Footprints:
             self._plain[block.qubits] = Footprint(used, used, wire_map([]))
         return self._plain[block.qubits]
 
-    def of_calls(self, calls: Sequence[Call], qubits: int) -> Footprint:
-        first, last = np.zeros((2, qubits), dtype=np.uint8)
-        flaws = 0
-        for call in calls:
-            own = _conditioned(self.of(call)) if call.condition else self.of(call)
-            for _ in range(min(call.repeat, 2)):
-                flaws |= own.flaws | _follow_call(wire_map(call.qubits), own.first, own.last, first, last)
-        return Footprint(first, last, self.reads(calls), flaws)
+    def _of_composite(self, block: Block) -> Footprint:
+        table, (first, last) = self.table_of(block), np.zeros((2, block.qubits), dtype=np.uint8)
+        events = self.events_of(table)
+        flaws = int(_follow_calls(table.use, table.repeat, table.starts, table.lists, events, first, last))
+        for use in table.uses:
+            flaws |= self._of_use(use).flaws
+        reading = any(use.conditioned or len(self._of_use(use).reads) for use in table.uses)
+        return Footprint(first, last, self.reads(calls_of(block) if reading else []), flaws)
+
+    def table_of(self, composite: Block) -> CallTable:
+        return call_table(composite, self._blocks)
+
+    def events_of(self, table: CallTable) -> Events:
+        own, nothing = [self._of_use(use) for use in table.uses], np.empty(0, dtype=np.uint8)
+        return Events(
+            np.cumsum([0, *(len(each.first) for each in own)]),
+            np.concatenate([nothing, *(each.first for each in own)]),
+            np.concatenate([nothing, *(each.last for each in own)]),
+        )
+
+    def _of_use(self, use: Use) -> Footprint:
+        found = self._of_run(use.block, use.inverse)
+        return _conditioned(found) if use.conditioned else found
 
     def reads(self, calls: Sequence[Call]) -> Array:
         """The bits that any of the calls may take from its caller, or from the calls before it."""
@@ -164,10 +192,15 @@ def _follow(qubit: int, begins: int, ends: int, first: Array, last: Array) -> in
 
 
 @kernel
-def _follow_call(qubits: Array, begins: Array, ends: Array, first: Array, last: Array) -> int:
-    flaws = 0
-    for place in range(len(qubits)):
-        flaws |= _follow(qubits[place], begins[place], ends[place], first, last)
+def _follow_calls(
+    use: Array, repeat: Array, starts: Array, lists: Array, events: Events, first: Array, last: Array
+) -> int:
+    flaws, (owns, begins, ends) = 0, events
+    for call in range(len(use)):
+        own, wires = owns[use[call]], starts[call]
+        for _ in range(min(repeat[call], 2)):
+            for place in range(owns[use[call] + 1] - own):
+                flaws |= _follow(lists[wires + place], begins[own + place], ends[own + place], first, last)
     return flaws
 
 

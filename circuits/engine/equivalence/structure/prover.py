@@ -28,6 +28,7 @@ from circuits.engine.equivalence.structure.claims import (
 from circuits.engine.equivalence.structure.composing import Done, composed, stopped, total
 from circuits.engine.equivalence.structure.footprints import Footprints, calls_of
 from circuits.engine.equivalence.structure.hints import KnownPairs, Pair
+from circuits.engine.equivalence.structure.in_step import distinct_claims
 from circuits.engine.equivalence.structure.links import is_plain, links_of
 from circuits.engine.equivalence.structure.loops import Shift, loops_in
 from circuits.engine.equivalence.structure.opening import body_of, cancelled, is_unitary, joined, opened
@@ -113,7 +114,7 @@ class Prover:
             return self._through(claim, pair) if pair.stages else self._of_link(claim)
         if one.block.is_leaf or other.block.is_leaf:
             return self._uncut(claim)
-        return self._of_runs(claim.on(body_of(one), body_of(other)))
+        return self._of_bodies(claim)
 
     def _repeated(self, claim: Claim, segment: Segment) -> Argument:
         argument = self._in_turn(claim, [segment])
@@ -151,7 +152,28 @@ class Prover:
         if (plain and not shared) or (one.block.is_leaf and not claim.same_size):
             self.hinted.add(claim.key)
             return self._in_one_piece(claim)
-        return self._of_runs(claim.on(body_of(one), body_of(other)))
+        return self._of_bodies(claim)
+
+    def _of_bodies(self, claim: Claim) -> Argument:
+        return self._call_for_call(claim) or self._of_runs(
+            claim.on(body_of(claim.first[0]), body_of(claim.second[0]))
+        )
+
+    def _call_for_call(self, claim: Claim) -> Argument | None:
+        """What `_of_runs` comes to if the composites are in step and all their calls are proved, but sooner."""
+        unread = replace(claim, scratch=self._unread(claim.scratch, claim.first))
+        parts = distinct_claims(unread, self.footprints)
+        if not parts or (claim.same_size and not all(self._are_paired(part) for part, _ in parts)):
+            return None
+        argument = total(
+            (self._of_segment(Segment(part.first, part.second), part.zero, part.scratch), count)
+            for part, count in parts
+        )
+        return None if argument.stop else argument
+
+    def _are_paired(self, claim: Claim) -> bool:
+        (one,), (other,) = claim.first, claim.second
+        return same_call(one, other) or bool(self._pairs.of(one, other))
 
     def _of_runs(self, claim: Claim) -> Argument:
         segments = segments_of(claim, self._pairs)
