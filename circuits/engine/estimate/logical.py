@@ -3,7 +3,7 @@
 import numbers
 import operator
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
@@ -24,6 +24,10 @@ LABELS = {
 }
 
 
+class TooLarge(CircuitError):
+    """The circuit has more than `MAX_COUNT` gates."""
+
+
 class Operations(NamedTuple):
     """The operations that take time. Cliffords take none. An AND is a Toffoli, and its uncomputation a measurement."""
 
@@ -38,16 +42,54 @@ class Operations(NamedTuple):
         return cls(*(sum(map(operator.mul, kind, times)) for kind in zip(*terms, strict=True)))
 
 
+class Cost(NamedTuple):
+    """The figures of a circuit's stats that add up its tree, and the operations that an estimate prices."""
+
+    t_compiled: int = 0
+    toffoli: int = 0
+    gates: int = 0
+    rotations: int = 0
+    operations: Operations = Operations()
+
+    @classmethod
+    def total(cls, terms: Iterable[tuple["Cost", int]]) -> "Cost":
+        """The sum of costs, each taken a number of times."""
+        if not (columns := list(zip(*terms, strict=True))):
+            return cls()
+        costs, times = columns
+        *counts, operations = zip(*costs, strict=True)
+        t_compiled, toffoli, gates, rotations = (sum(map(operator.mul, each, times)) for each in counts)
+        return cls(t_compiled, toffoli, gates, rotations, Operations.total(operations, times))
+
+    def share_of(self, whole: "Cost") -> float:
+        """The greatest share that it has of any count."""
+        return max(part / max(all_of_it, 1) for part, all_of_it in zip(self[:4], whole[:4], strict=True))
+
+    @classmethod
+    def from_json(cls, data: Sequence[Any]) -> "Cost":
+        return cls(*data)._replace(operations=Operations(*data[-1]))
+
+
 class Subroutine(NamedTuple):
-    """All the blocks of one name."""
+    """All the blocks of one name, or those of them that run under certain callers."""
 
     name: str
-    path: str
-    """Of one of them, in the call tree."""
+    path: str | None
+    """Of one of them, in the call tree. None for the row that adds up the "others"."""
     runs: int
-    own: Operations
-    """Over all runs, without the named blocks that it calls. These add up to the circuit's."""
-    total: Operations
+    own: Cost
+    """Over all runs, without the named blocks that it calls."""
+    total: Cost
+    below: tuple["Subroutine", ...] = ()
+    """What it calls, or in a bottom-up profile, its figures shared out among its callers."""
+    cut: bool = False
+    """Whether there are rows below it that were left out."""
+
+    @classmethod
+    def from_json(cls, data: Sequence[Any]) -> "Subroutine":
+        name, path, runs, own, total, below, cut = data
+        costs = Cost.from_json(own), Cost.from_json(total)
+        return cls(name, path, runs, *costs, tuple(map(cls.from_json, below)), cut)
 
 
 @dataclass(frozen=True)
@@ -65,6 +107,10 @@ class LogicalCounts:
     bounds: tuple[str, ...] = ()
     """The counts that are only upper bounds."""
     subroutines: tuple[Subroutine, ...] = ()
+    """Bottom-up."""
+    top_down: Subroutine | None = None
+    truncated: bool = False
+    """Whether there were too many blocks to look into them all for subroutines."""
 
     @property
     def operations(self) -> Operations:
@@ -109,12 +155,11 @@ class LogicalCounts:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "LogicalCounts":
-        subroutines = tuple(
-            Subroutine(name, path, runs, Operations(*own), Operations(*total))
-            for name, path, runs, own, total in data["subroutines"]
-        )
         return cls(
-            **{name: data[name] for name in LABELS}, bounds=tuple(data["bounds"]), subroutines=subroutines
+            **{name: data[name] for name in (*LABELS, "truncated")},
+            bounds=tuple(data["bounds"]),
+            subroutines=tuple(map(Subroutine.from_json, data["subroutines"])),
+            top_down=Subroutine.from_json(data["top_down"]),
         )
 
 

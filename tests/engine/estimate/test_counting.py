@@ -209,7 +209,7 @@ def test_a_name_within_itself_is_counted_once():
     outer = Composite([middle.as_call(), tdg], 1, 0)
     layout = with_names(Layout.plain(1), {tag_of(outer): "a", tag_of(middle): "b", tag_of(t.block): "a"})
     found = count_circuit(Circuit(layout, Composite([outer.as_call(), *[tdg] * 7], 1, 0))).subroutines
-    assert {each.name: each.total.t for each in found} == {"whole circuit": 10, "a": 3, "b": 2}
+    assert {each.name: each.total.operations.t for each in found} == {"whole circuit": 10, "a": 3, "b": 2}
 
 
 def test_an_unread_wide_gates_ancillas_are_within_the_bound(monkeypatch):

@@ -5,11 +5,12 @@ So a qubit's depths are those of the last call that touched it, and one pass ove
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from circuits.engine.estimate.counting.tally import LIVE, NEEDED, TOUCHED, Child, Tally
+from circuits.engine.estimate.counting.tally import LIVE, NEEDED, TOUCHED, Child, Tally, unread
 from circuits.engine.estimate.logical import Operations
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.kernels.jit import inline, kernel
@@ -66,7 +67,7 @@ def tally_of_calls(block: Block, table: CallTable, tallies: Sequence[Tally], inv
     )
     peak = _follow_calls(_Calls(use, repeat, starts, table.lists), _callees(table, tallies), progress)
     used = list(zip(tallies, table.uses, strict=True))
-    children = tuple(Child(tally, each.block.key, each.place, each.runs) for tally, each in used)
+    children = _children(table, tallies)
     operations = Operations.total([tally.operations for tally in tallies], [each.runs for each in table.uses])
     rotation_depth, reaction_depth = (float(depths.max()) for depths in progress.call_depths.T)
     return Tally(
@@ -81,8 +82,26 @@ def tally_of_calls(block: Block, table: CallTable, tallies: Sequence[Tally], inv
             tally.conditioned or (each.conditioned and any(tally.operations)) for tally, each in used
         ),
         unread=any(tally.unread for tally in tallies),
+        truncated=any(tally.truncated for tally in tallies),
         children=children,
     )
+
+
+def bounded_tally_of_calls(block: Block, table: CallTable, tallies: Sequence[Tally], inverse: bool) -> Tally:
+    """Its operations are added up, but its wires are not followed."""
+    return replace(
+        unread(block, inverse),
+        operations=Operations.total(
+            [tally.operations for tally in tallies], [use.runs for use in table.uses]
+        ),
+        truncated=any(tally.truncated for tally in tallies),
+        children=_children(table, tallies),
+    )
+
+
+def _children(table: CallTable, tallies: Sequence[Tally]) -> tuple[Child, ...]:
+    used = zip(tallies, table.uses, strict=True)
+    return tuple(Child(tally, use.block.key, use.place, use.runs, use.conditioned) for tally, use in used)
 
 
 def _callees(table: CallTable, tallies: Sequence[Tally]) -> _Callees:

@@ -1,14 +1,15 @@
 """What is known of one run of a block, in one direction: enough to work out the same for its callers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from circuits.engine.estimate.logical import MAX_COUNT, Operations
+from circuits.engine.estimate.logical import MAX_COUNT, Cost, Operations
 from circuits.engine.ir import gates as g
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED
+from circuits.engine.tree.ands import ands_in
 from circuits.engine.tree.blocks import Block
 
 TOUCHED, NEEDED, LIVE = 1, 2, 4
@@ -16,6 +17,7 @@ TOUCHED, NEEDED, LIVE = 1, 2, 4
 read before it is written, and LIVE if it is written."""
 
 TOFFOLIS = g.kind_set(g.CCX, g.CCZ, g.CSWAP)
+_FREE = Cost()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,13 @@ class Tally:
     """Whether some of its operations may not run."""
     unread: bool = False
     """Whether it, or a block below it, was only bounded."""
+    truncated: bool = False
+    """Whether it, or a block below it, has calls that are not among its children."""
     children: tuple["Child", ...] = ()
+    cost: Cost = _FREE
+    """Only where it has no children."""
+    cost_if_conditioned: Cost = _FREE
+    """Under a condition, an AND cannot be uncomputed by a measurement."""
 
 
 class Child(NamedTuple):
@@ -44,10 +52,26 @@ class Child(NamedTuple):
     place: int
     """The last number of its path in the call tree."""
     calls: int
+    conditioned: bool
 
 
 def size_of(block: Block) -> int:
     return max(block.counts.lowered, block.counts.operations)
+
+
+def with_costs(tally: Tally, block: Block, inverse: bool) -> Tally:
+    counts, ands = block.counts, ands_in(block, inverse)
+    plain, conditioned = (
+        Cost(
+            counts.t_equivalent - each.t_saved,
+            counts.toffoli,
+            counts.gates,
+            counts.rotations,
+            tally.operations,
+        )
+        for each in (ands, ands.conditioned())
+    )
+    return replace(tally, cost=plain, cost_if_conditioned=conditioned)
 
 
 def unread(block: Block, inverse: bool) -> Tally:
@@ -66,7 +90,7 @@ def unread(block: Block, inverse: bool) -> Tally:
         counts.kinds.get("ccx", 0), counts.kinds.get("init_zero" if inverse else "release_zero", 0)
     )
     operations = Operations(t_gates, toffolis, counts.rotations, measurements + uncomputed)
-    wires = np.full(block.qubits + block.clbits, TOUCHED | NEEDED | LIVE, dtype=np.uint8)
+    wires = np.broadcast_to(np.uint8(TOUCHED | NEEDED | LIVE), block.qubits + block.clbits)
     # A wide gate takes fewer ancillas than it has controls.
     peak = block.qubits + (max(block.qubits - 2, 0) if wide else 0)
     # Larger counts are refused in the end, and may not fit a float.
