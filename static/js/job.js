@@ -5,6 +5,14 @@ import { plotAgainstTime, seriesIn, showProgress, traceOf, watch } from "./watch
 
 const element = (id) => document.getElementById(id);
 
+// Rules see no ANDs, so their plot starts from another figure than the circuit's T-count, and says so.
+function labelsFor(first, labels) {
+  const note = element("plain-toffolis");
+  if (!note || Number(note.dataset.start) !== first.series.t_count) return labels;
+  note.hidden = false;
+  return { ...labels, t_count: "T gates at 7 a Toffoli" };
+}
+
 function plot(samples, labels) {
   const names = seriesIn(samples);
   const tile = (name) => {
@@ -17,7 +25,7 @@ function plot(samples, labels) {
 }
 
 watch(element("job").dataset.statusUrl, async (answer, samples) => {
-  if (answer.samples.length) await plot(samples, answer.labels);
+  if (answer.samples.length) await plot(samples, labelsFor(samples[0], answer.labels));
   const justEnded = element("working") && !answer.progress;
   showProgress(element("job"), answer);
   element("seconds").textContent = answer.seconds ? `${answer.seconds.toFixed(answer.seconds < 10 ? 2 : 0)} s` : "";

@@ -25,6 +25,7 @@ from circuits.engine.ir.counts import Counts
 from circuits.engine.runtime.planner.pieces import Piece
 from circuits.engine.runtime.planner.plan import Plan, Transformation, Transformed
 from circuits.engine.runtime.steps import Runner
+from circuits.engine.tree.ands import t_compiled
 from circuits.engine.tree.circuit import Circuit
 
 
@@ -43,7 +44,7 @@ def compile_circuit(
     circuit: Circuit, target: Target, epsilon: float, verify: bool, runner: Runner, plotted: bool = True
 ) -> Compiled:
     """`epsilon` bounds the distance of the whole result from the circuit, in the operator norm."""
-    runner.plot_from({"gates": circuit.counts.gates, "t_count": circuit.counts.t_equivalent})
+    runner.plot_from({"gates": circuit.counts.gates, "t_count": t_compiled(circuit.root)})
     if target.is_met_by(circuit.counts):
         return Compiled(circuit, _savings(Transformed(circuit)), Proof(), {}, {})
     compilation = _Compilation(circuit, target, epsilon, runner)

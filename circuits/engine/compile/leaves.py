@@ -19,6 +19,7 @@ from circuits.engine.kernels.arrays import Array
 from circuits.engine.runtime.planner.pieces import block_for
 from circuits.engine.runtime.planner.survey import Policy, survey
 from circuits.engine.runtime.steps import Context, Result, step
+from circuits.engine.tree.ands import t_compiled
 from circuits.engine.tree.assemble import assemble
 from circuits.engine.tree.blocks import Block, Call, Composite
 
@@ -41,7 +42,7 @@ def list_rests(context: Context, leaf: Block, **settings: Any) -> Result:
     return Result(data=rests)
 
 
-@step("compile_leaf", version=8)
+@step("compile_leaf", version=9)
 def compile_leaf(
     context: Context, leaf: Block, words: Words, staged: bool, apart: bool = False, **settings: Any
 ) -> Result:
@@ -53,8 +54,8 @@ def compile_leaf(
     stages = [block_for(leaf, lowering.narrow_runs(leaf), context)] if staged and mixed else []
     if staged and words and (apart or _hides_words(leaf, lowering)):
         stages += _rotation_by_rotation(context, leaf, lowering, words, apart)
-    old, new = leaf.counts, block.counts
-    context.report({"gates": new.gates - old.gates, "t_count": new.t_equivalent - old.t_equivalent})
+    t_gates = t_compiled(block) - t_compiled(leaf, lowering.inverse)
+    context.report({"gates": block.counts.gates - leaf.counts.gates, "t_count": t_gates})
     return Result((block, *stages))
 
 

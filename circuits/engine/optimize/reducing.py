@@ -13,6 +13,7 @@ from circuits.engine.runtime.planner.grouping import Grouping
 from circuits.engine.runtime.planner.pieces import WINDOW, Mending, Piece
 from circuits.engine.runtime.planner.plan import Transformation, Transformed, move_plot, plans_for
 from circuits.engine.runtime.steps import Runner, Work
+from circuits.engine.tree.ands import t_compiled
 from circuits.engine.tree.circuit import Circuit
 
 _LEAST_GAINS = {1 << 16: 0.0, WINDOW: 0.01, math.inf: 0.05}
@@ -63,7 +64,7 @@ def reduced(circuit: Circuit, aim: Aim, runner: Runner, window: int = WINDOW) ->
 
 
 def plotted_counts(circuit: Circuit) -> dict[str, int]:
-    return {"gates": circuit.counts.lowered, "t_count": circuit.counts.t_equivalent}
+    return {"gates": circuit.counts.lowered, "t_count": t_compiled(circuit.root)}
 
 
 def depths_of(circuits: list[Circuit], runner: Runner) -> list[int]:

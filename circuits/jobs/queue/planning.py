@@ -19,7 +19,7 @@ from circuits.jobs.kind import JobKind, full_report
 from circuits.jobs.queue import transitions
 from circuits.jobs.queue.leases import still_ours
 from circuits.jobs.queue.memo_names import memo_name
-from circuits.jobs.queue.progress import move_plot
+from circuits.jobs.queue.progress import move_plot, settle_plot
 from circuits.jobs.queue.waking import wake_workers
 from circuits.store.attachments import JobAttachments
 from circuits.store.blocks import JobBlocks, fetch
@@ -48,6 +48,8 @@ def plan(task: Task, kind: type[JobKind]) -> None:
             version = add_version(
                 locked, circuit, stats, counts, outcome.proof.state if outcome.proof else ""
             )
+        if before and stats:
+            settle_plot(locked, before, stats)
         locked.report = report
         locked.save(update_fields=["report"])
         transitions.end(job.pk, Job.Status.DONE)

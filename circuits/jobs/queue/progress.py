@@ -1,6 +1,7 @@
 """How far a job has come, and its live plot: a starting point, plus the changes that its tasks report."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -64,6 +65,16 @@ def _unattended(job: Job) -> bool:
 def samples_after(job: Job, sample_id: int) -> list[Any]:
     newer = job.samples.filter(pk__gt=sample_id).order_by("pk")
     return list(newer.values("id", "seconds", "series")[:SAMPLES_PER_ANSWER])
+
+
+def settle_plot(job: Job, before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
+    """End a plot that counts ANDs at their cost on the result's T-count. The job must be locked.
+
+    That cost depends on the direction in which a block is called, which not every task can see.
+    """
+    first = job.samples.order_by("pk").first() if before["t_compiled"] != before["t_equivalent"] else None
+    if first and first.series.get("t_count") == before["t_compiled"]:
+        move_plot(job, {"t_count": job.series["t_count"]}, {"t_count": after["t_compiled"]})
 
 
 def move_plot(job: Job, old: Series, new: Series, weight: int = 1) -> None:
