@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from pandora_web.api.cirq_transformer import cirq_transformer
     from pandora_web.api.compiling import call_tree, compile, from_qualtran, generate, resources, store
     from pandora_web.api.equivalence import Verdict, equiv
-    from pandora_web.api.estimating import estimate
+    from pandora_web.api.estimating import estimate, profile
     from pandora_web.api.files import from_text, read, stats, write
     from pandora_web.api.gate_table import GateTable
     from pandora_web.api.optimizing import optimize, tradeoff
@@ -27,7 +27,7 @@ else:
         "cirq_transformer": ["cirq_transformer"],
         "compiling": ["call_tree", "compile", "from_qualtran", "generate", "resources", "store"],
         "equivalence": ["Verdict", "equiv"],
-        "estimating": ["estimate"],
+        "estimating": ["estimate", "profile"],
         "files": ["from_text", "read", "stats", "write"],
         "gate_table": ["GateTable"],
         "optimizing": ["optimize", "tradeoff"],
@@ -52,6 +52,6 @@ else:
 __all__ = [
     "Circuit", "CircuitError", "GateTable", "IcmEditor", "NotProvedWarning", "Part", "Partitioning", "Profile",
     "QiskitPass", "Rewired", "Verdict", "call_tree", "cirq_transformer", "compile", "equiv", "estimate", "find", "from_cirq",
-    "from_pytket", "from_qiskit", "from_qualtran", "from_text", "generate", "icm", "optimize", "partition", "read",
-    "recycle", "reorder", "resources", "rewrite", "rule", "stats", "store", "sweep", "tradeoff", "write",
+    "from_pytket", "from_qiskit", "from_qualtran", "from_text", "generate", "icm", "optimize", "partition", "profile",
+    "read", "recycle", "reorder", "resources", "rewrite", "rule", "stats", "store", "sweep", "tradeoff", "write",
 ]  # fmt: skip

@@ -113,6 +113,7 @@ TEMPLATES = [
         "OPTIONS": {
             "builtins": [
                 "circuits.web.filters",
+                "circuits.web.blocks.tags",
                 "circuits.web.equivalence.tags",
                 "circuits.web.estimates.tags",
                 "circuits.web.manual.tags",

@@ -92,7 +92,12 @@ def verify_parameter() -> Any:
 
 
 def gate_set_parameter(default: str) -> Any:
-    return parameter(default, "The gate set.", choices=["clifford+t", "clifford+rz", "toffoli"])
+    return parameter(
+        default,
+        "The gates that the result may use.",
+        choices=["clifford+t", "clifford+rz", "toffoli"],
+        in_words=["Clifford and T gates", "Clifford gates and Z rotations", "Keep the Toffolis"],
+    )
 
 
 def epsilon_parameter() -> Any:
@@ -102,7 +107,8 @@ def epsilon_parameter() -> Any:
 def synthesis_parameter() -> Any:
     return parameter(
         "gridsynth",
-        "For Clifford+T. fallback takes one ancilla and a measurement a rotation, and runs fewer T gates on average.",
+        "How rotations become Clifford+T. fallback takes a helper qubit and a measurement for each,"
+        " and runs fewer T gates on average.",
         choices=["gridsynth", "fallback"],
     )
 
@@ -148,6 +154,10 @@ class JobKind(abc.ABC):
     """How many circuits it takes: 0, 1 or 2."""
     started_by: ClassVar[StartedBy] = StartedBy.CIRCUIT_PAGE
     makes: ClassVar[Makes] = Makes.VERSION
+    guide: ClassVar[str] = ""
+    """The guide in the manual that its form links to."""
+    optimises: ClassVar[bool] = False
+    """Whether the page of its result suggests some other next step than optimising."""
     stoppable: ClassVar[bool] = False
     """Whether a person can stop it and keep the result: its steps ask `Context.stopping`."""
     qasm_version: ClassVar[int] = 2

@@ -1,8 +1,9 @@
 """How counts and reports are worded, on pages and on the command line alike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from circuits.engine.estimate.tables import duration_text
 from circuits.engine.explore.drawing.figures import in_words as in_words
 
 STAT_LABELS = {
@@ -10,18 +11,18 @@ STAT_LABELS = {
     "clbits": "Classical bits",
     "gates": "Gates",
     "stored_gates": "Stored gates",
-    "lowered_gates": "Gates, lowered",
-    "t_count": "T gates",
-    "expected_t_count": "T gates, expected",
-    "t_compiled": "T-count, compiled",
-    "t_equivalent": "T-count, lowered",
+    "lowered_gates": "Elementary gates",
+    "t_compiled": "T-count",
+    "expected_t_count": "T-count, expected",
+    "t_count": "T gates as written",
+    "t_equivalent": "T gates at 7 a Toffoli",
     "toffoli": "Toffolis",
     "ands": "ANDs computed",
     "ands_uncomputed": "ANDs uncomputed",
     "two_qubit": "Two-qubit gates",
     "rotations": "Other rotations",
     "depth": "Depth",
-    "lowered_depth": "Depth, lowered",
+    "lowered_depth": "Depth in elementary gates",
     "t_depth": "T-depth",
 }
 
@@ -30,7 +31,7 @@ SERIES_LABELS = {"parts": "Parts", "gates": "Gates", "t_count": "T-count"}
 Stats = Mapping[str, Any]
 
 _WHERE_INEXACT = {"depth": "at most ", "t_depth": "at most ", "t_compiled": "about "}
-_REFINES = {"t_compiled": "t_equivalent", "lowered_depth": "depth"}
+_REFINES = {"t_count": "t_compiled", "t_equivalent": "t_compiled", "lowered_depth": "depth"}
 
 
 class Row(NamedTuple):
@@ -91,6 +92,13 @@ def change_to(before: float, after: float) -> str:
         return ""
     change = max(after / before - 1, -0.999 if after else -1)
     return f"{change:+,.{0 if change >= 10 else 1}%}".replace("-", "−")
+
+
+def measure_text(measure: str, value: Any, whole: Callable[[int], str] = "{:,}".format) -> str:
+    """One of a profile's figures. There is no time where the default machine cannot run the circuit."""
+    if measure != "seconds":
+        return whole(value)
+    return "unknown" if value is None else duration_text(value) if value else "0"
 
 
 def text_of(value: Any) -> str:

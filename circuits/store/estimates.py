@@ -9,11 +9,15 @@ from circuits.store.library import open_version
 from circuits.store.models import SavedMachine, Version
 
 
+def kept_counts_of(version: Version) -> LogicalCounts | None:
+    kept = version.logical_counts
+    return LogicalCounts.from_json(kept) if kept and kept["version"] == VERSION else None
+
+
 def logical_counts_of(version: Version, reader_id: int) -> LogicalCounts:
     """Where no job has stored them, the owner's first asking does. Reading another person's circuit writes nothing."""
-    stored = version.logical_counts
-    if stored and stored["version"] == VERSION:
-        return LogicalCounts.from_json(stored)
+    if kept := kept_counts_of(version):
+        return kept
     counts = count_circuit(open_version(version))
     if version.circuit.owner_id == reader_id:
         version.logical_counts = as_kept(counts)

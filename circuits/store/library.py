@@ -59,7 +59,7 @@ def search(user: User, text: str = "", sort: str = "-changed", show: str = "all"
     found = versions.filter(pk=Subquery(newest), circuit__name__icontains=_printable(text.strip()))
     found = found.exclude(circuit__owner=user) if show == "shared" else found
     order = SORTS[key].asc() if sort == key else SORTS[key].desc()
-    return found.select_related("circuit__owner").defer("layout").order_by(order, "pk")
+    return found.select_related("circuit__owner").defer("layout", "logical_counts").order_by(order, "pk")
 
 
 def find_version(user: User, reference: str) -> Version:

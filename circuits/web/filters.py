@@ -54,6 +54,11 @@ def stat(stats: wording.Stats, key: str) -> str:
 
 
 @register.filter
+def exact_rows(stats: wording.Stats) -> list[tuple[str, str]]:
+    return [(wording.STAT_LABELS[key], wording.shown(stats, key)) for key in wording.telling_keys(stats)]
+
+
+@register.filter
 def toffolis_in(stats: wording.Stats) -> str:
     return worded(wording.toffolis_in(stats))
 

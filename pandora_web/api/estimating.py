@@ -1,4 +1,4 @@
-"""From a circuit, or from bare counts, to physical qubits and time."""
+"""From a circuit, or from bare counts, to physical qubits and time, and what each subroutine costs."""
 
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -7,6 +7,7 @@ from circuits.engine.estimate import estimating
 from circuits.engine.estimate.counting.tree import count_circuit
 from circuits.engine.estimate.logical import LogicalCounts
 from circuits.engine.estimate.machine import Machine
+from circuits.engine.estimate.profile import profile as profile_of
 from circuits.engine.ir.errors import CircuitError
 from pandora_web.api.circuit import CircuitLike, engine_circuit
 
@@ -34,6 +35,16 @@ def estimate(
     given = {"error_rate": error_rate, "budget": budget, "cycle_us": cycle_us, "reaction_us": reaction_us}
     chosen = _machine(machine, save_machine, given)
     return estimating.estimate(_counts(circuit, counts), chosen, model, synthesis)
+
+
+def profile(circuit: CircuitLike, against: "CircuitLike | None" = None) -> dict[str, Any]:
+    """What each subroutine costs, as `pandora tree --by name --json` prints it.
+
+    `bottom_up` has every subroutine, the most T gates first, and `top_down` starts from the whole circuit. A row has
+    its `name`, its `own` and `total` cost, and the rows `below` it. `against` an earlier circuit, it has `before` too.
+    """
+    sides = [circuit] if against is None else [circuit, against]
+    return profile_of(*(count_circuit(engine_circuit(each)) for each in sides))
 
 
 def _counts(circuit: "CircuitLike | None", counts: Mapping[str, float] | str | None) -> LogicalCounts:

@@ -29,7 +29,7 @@ GROUPS = {
     ],
     "See what it is and what it costs": [
         Entry("stats adder.qasm", "circuit_commands"),
-        Entry("tree shor.pandora --depth 3", "compile_commands"),
+        Entry("tree shor.pandora --bottom-up", "tree_command"),
         Entry("resources adder.qasm --csv", "compile_commands"),
         Entry("estimate adder.qasm --error-rate 1e-4", "estimate_commands"),
     ],

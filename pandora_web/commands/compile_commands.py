@@ -1,23 +1,22 @@
-"""resources, tree and bloq."""
+"""resources and bloq."""
 
 import argparse
 import json
 import runpy
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from circuits.engine.ir.errors import CircuitError
-from circuits.jobs.wording import text_of
+from circuits.jobs.wording import in_words, text_of
 from pandora_web.commands.declaring import (
     Commands,
     add_circuit_command,
     add_command,
     add_output,
     output_format,
-    whole_number,
 )
 from pandora_web.commands.printing import print_report, print_table
+from pandora_web.commands.printing.headlines import counted
 from pandora_web.commands.session import Session, is_file, reference_of
 
 
@@ -29,9 +28,6 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--exact", action="store_true", help="stream every gate, where a depth is only a bound"
     )
-    parser = add_circuit_command(commands, "tree", "List the blocks that a circuit calls.", _tree)
-    parser.add_argument("--path", default="", help="start at this block, such as 0.2")
-    parser.add_argument("--depth", type=whole_number(0, 100), default=2, help="levels to list. Default: 2.")
     parser = add_command(
         commands, "bloq", "Run a Python file, and import the Qualtran bloq that it makes.", _bloq
     )
@@ -58,6 +54,8 @@ def _resources(arguments: argparse.Namespace) -> None:
     elif arguments.csv:
         print(as_csv(found), end="")
     else:
+        t_count = in_words(found.get("t_compiled", found["t_equivalent"]))
+        print(f"{counted(found['qubits'], 'qubit')}, T-count {t_count}.", end="\n\n")
         print_table(
             [
                 [label_of(found, key), ("" if exact else "at most ") + text_of(value)]
@@ -81,33 +79,6 @@ def _of_version(session: Session, reference: str, exact: bool) -> dict[str, Any]
     if exact:
         session.run_job(MeasureResources(), [version])
     return resources_of(version)
-
-
-def _tree(arguments: argparse.Namespace) -> None:
-    from circuits.engine.compile.call_tree import CallTree
-
-    with Session(arguments.set) as session:
-        listing = CallTree(session.circuit(arguments.circuit)).listing(arguments.path, arguments.depth)
-    if arguments.json:
-        print(json.dumps(listing))
-    else:
-        print_table(
-            [
-                ["Block", "Path", "Calls", "Qubits", "Gates", "Toffolis", "Lowered T"],
-                *_rows(listing, ""),
-            ]
-        )
-
-
-def _rows(block: dict[str, Any], indent: str) -> Iterator[list[str]]:
-    name = "".join(char if char.isprintable() else "?" for char in block["name"])
-    yield [
-        indent + name,
-        block["path"],
-        *(f"{block[key]:,}" for key in ("calls", "qubits", "gates", "toffoli", "t_equivalent")),
-    ]
-    for child in block.get("children", ()):
-        yield from _rows(child, indent + "  ")
 
 
 def _bloq(arguments: argparse.Namespace) -> None:

@@ -15,8 +15,9 @@ from circuits.engine.estimate.tables import count_rows, duration_text, frontier_
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.wording import text_of
 from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command, add_set
-from pandora_web.commands.printing import print_table
-from pandora_web.commands.session import Session, is_file
+from pandora_web.commands.printing import print_table, printable
+from pandora_web.commands.printing.headlines import counted
+from pandora_web.commands.session import Session
 
 _SUBROUTINES_SHOWN = 10
 
@@ -89,17 +90,14 @@ def _machine(session: Session, arguments: argparse.Namespace) -> Machine:
 def _counts(session: Session, arguments: argparse.Namespace) -> LogicalCounts:
     if arguments.counts is not None:
         return LogicalCounts.parsed(arguments.counts)
-    if is_file(arguments.circuit):
-        from circuits.engine.estimate.counting.tree import count_circuit
-
-        return count_circuit(session.circuit(arguments.circuit))
-    version = session.version(arguments.circuit)
-    from circuits.store.estimates import logical_counts_of
-
-    return logical_counts_of(version, session.user.pk)
+    return session.logical_counts([arguments.circuit])[0]
 
 
 def _print(found: dict[str, Any]) -> None:
+    print(
+        f"{counted(found['physical_qubits'], 'physical qubit')} for {duration_text(found['seconds'])}.",
+        end="\n\n",
+    )
     smallest = found["frontier"][0]
     rows = [
         ["Physical qubits", f"{found['physical_qubits']:,} ({text_of(found['qubits_by_use'])})"],
@@ -121,9 +119,8 @@ def _print(found: dict[str, Any]) -> None:
 
 
 def _subroutine_row(row: dict[str, Any]) -> list[str]:
-    name = "".join(char if char.isprintable() else "?" for char in row["name"])
     return [
-        name,
+        printable(row["name"]),
         row["path"],
         f"{row['runs']:,}",
         duration_text(row["seconds"]),

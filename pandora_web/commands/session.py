@@ -17,6 +17,7 @@ from pandora_web.commands.printing import announce_compiling
 if TYPE_CHECKING:
     from django.contrib.auth.models import User
 
+    from circuits.engine.estimate.logical import LogicalCounts
     from circuits.engine.runtime.steps import LocalRunner
     from circuits.engine.tree.circuit import Circuit
     from circuits.store.models import Job, Version
@@ -113,6 +114,17 @@ class Session(contextlib.ExitStack):
         circuits = list(map(self._circuit, references))
         self._parameters.check_all_taken()
         return circuits
+
+    def logical_counts(self, references: Sequence[str]) -> "list[LogicalCounts]":
+        """A stored circuit has kept them."""
+        from circuits.engine.estimate.counting.tree import count_circuit
+
+        if any(map(is_file, references)):
+            return list(map(count_circuit, self.circuits(references)))
+        versions = list(map(self.version, references))
+        from circuits.store.estimates import logical_counts_of
+
+        return [logical_counts_of(version, self.user.pk) for version in versions]
 
     def _circuit(self, reference: str) -> "Circuit":
         if not is_file(reference):

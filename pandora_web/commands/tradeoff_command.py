@@ -7,6 +7,7 @@ from circuits.jobs.kinds.tradeoff import Tradeoff
 from pandora_web.commands.declaring import Commands, add_circuit_command
 from pandora_web.commands.job_commands import add_options, request_from
 from pandora_web.commands.printing import print_table
+from pandora_web.commands.printing.headlines import counted
 from pandora_web.commands.session import Session, is_file
 
 _COLUMNS = {
@@ -31,6 +32,8 @@ def _tradeoff(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(report))
         return
+    best = min(report["points"], key=lambda point: (point["t_count"], point["ancillas_added"]))
+    print(f"The lowest T-count is {best['t_count']:,}, with {counted(best['ancillas_added'], 'ancilla')}.")
+    print(f"Plain compile takes {report['t_count_by_compile']:,} T gates.", end="\n\n")
     rows = [[f"{point[key]:,}" for key in _COLUMNS] for point in report["points"]]
     print_table([list(_COLUMNS.values()), *rows])
-    print(f"Plain compile takes {report['t_count_by_compile']:,} T gates.")

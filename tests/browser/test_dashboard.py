@@ -1,6 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.finding import choose, from_the_menu
+
 pytestmark = pytest.mark.browser
 
 NASTY = "<b>a<br>'&amp;"
@@ -16,6 +18,7 @@ def test_runs_are_overlaid_and_a_circuit_is_renamed_found_and_deleted(page):
         page.get_by_label("Search by name").fill("<b>")
         page.keyboard.press("Enter")
         page.get_by_role("link", name=NASTY, exact=True).click()
+        choose(page, "Optimise").get_by_text("More options").click()
         page.get_by_label("Effort").select_option("fast")
         page.get_by_role("button", name="Optimise").click()
         expect(page.get_by_role("heading", name="Result")).to_be_visible()
@@ -49,7 +52,7 @@ def test_a_running_job_shows_its_plot_rate_and_time_left(page):
 
 
 def test_a_token_is_made_and_the_api_docs_work_offline(page):
-    page.get_by_role("link", name="Your account").click()
+    from_the_menu(page, "Your account")
     page.get_by_label("Token's name").fill("notebook")
     page.get_by_role("button", name="Make a token").click()
     expect(page.locator("#secret")).to_contain_text("pandora_")

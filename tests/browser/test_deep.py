@@ -11,8 +11,8 @@ def test_deep_is_stopped_and_keeps_its_best_with_the_price(page, corpus):
     page.set_input_files("#file", corpus / "arithmetic" / "gf2^8_mult.qasm")
     form = page.locator("form", has=page.get_by_role("button", name="Optimise"))
     form.locator("[name=goal]").select_option("gates")
-    form.locator("[name=effort]").select_option("deep")
     form.get_by_text("More options").click()
+    form.locator("[name=effort]").select_option("deep")
     form.locator("[name=budget]").fill("10")
     form.get_by_role("button", name="Optimise").click()
     # Merging rotations leaves 264.

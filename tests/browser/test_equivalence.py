@@ -7,6 +7,7 @@ def test_a_check_shows_its_counterexample_and_plots_each_strategy(page, served):
     for name, last in [("page-one", "t"), ("page-two", "s")]:
         (served.folder / f"{name}.qasm").write_text(f"{HEADER}qreg q[3]; ccx q[0],q[1],q[2]; {last} q[2];")
         served.json("import", f"{name}.qasm")
+    page.get_by_role("link", name="Compare").click()
     page.get_by_role("link", name="Equivalence").click()
     page.get_by_label("First", exact=True).select_option(label="page-one@1")
     page.get_by_label("Second", exact=True).select_option(label="page-two@1")

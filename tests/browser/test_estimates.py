@@ -43,4 +43,4 @@ def test_estimates_follow_the_machine_and_lead_to_the_call_tree(page, served):
     page.get_by_role("button", name="Delete good <qubits>").click()
     expect(page.locator("#machines li")).to_have_count(0)
     page.get_by_role("region", name="Subroutines").get_by_role("link", name="select").click()
-    expect(page.get_by_label("Callers").locator("strong")).to_have_text("select")
+    page.wait_for_url("**/explore/?*name=select*", wait_until="commit")

@@ -10,8 +10,8 @@ from tests.samples import HEADER
 
 pytestmark = pytest.mark.browser
 
-# The admin and the API's reference are their libraries' pages.
-NOT_OURS = re.compile(r"^/(admin|api|static)/|download|\.(csv|json|zip|qasm)$|/logout/")
+# The admin, the manual and the API's reference are their libraries' pages.
+NOT_OURS = re.compile(r"^/(admin|api|manual|static)/|download|\.(csv|json|zip|qasm)$|/logout/")
 
 
 @pytest.fixture

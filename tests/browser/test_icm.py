@@ -1,19 +1,16 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.finding import choose
+
 pytestmark = pytest.mark.browser
-
-
-def start(page, title):
-    page.locator("summary", has_text=title).click()
-    return page.locator("details", has=page.get_by_role("button", name=title))
 
 
 def test_an_adder_is_rewritten_recycled_plotted_and_reordered(page, served):
     served.json("generate", "adder", "--bits", 4, "--name", "for-icm")
     page.reload()
     page.get_by_role("link", name="for-icm", exact=True).click()
-    form = start(page, "Rewrite as ICM")
+    form = choose(page, "Rewrite as ICM")
     form.get_by_label("Recycle").check()
     form.get_by_role("button").click()
     for text in ("Wires12from 10; 304 before recycling", "Operations1,010", "|A⟩ states49", "|Y⟩ states98"):
@@ -27,7 +24,7 @@ def test_an_adder_is_rewritten_recycled_plotted_and_reordered(page, served):
     assert "qubit[12] w;" in text and (text.count("// output"), text.count("\ncx ")) == (10, 1010 - 2 * 304)
 
     page.get_by_role("link", name="for-icm@2").click()
-    start(page, "Reorder wires").get_by_role("button").click()
+    choose(page, "Reorder wires").get_by_role("button").click()
     expect(page.locator("#outcome")).to_contain_text("Total span")
     page.get_by_text("Inputs and outputs").click()
     wire = served.json("recycle", "for-icm@3")["inputs"]["carry_out[0]"]

@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.finding import choose
 from tests.oracle import load_qasm
 
 pytestmark = pytest.mark.browser
@@ -37,7 +38,7 @@ def test_upload_optimise_watch_and_download(page, corpus):
 def test_a_point_of_the_plot_against_ancillas_starts_its_job(page):
     page.get_by_role("button", name="4-bit adder").click()
     expect(page.get_by_label("Goal").locator("option:checked")).to_have_text("Fewest T gates")
-    page.get_by_role("heading", name="Weigh ancillas").click()
+    choose(page, "Weigh ancillas")
     page.get_by_role("button", name="Weigh ancillas").click()
     points = page.locator("#tradeoff .point")
     expect(points).to_have_count(4)
@@ -57,7 +58,9 @@ def test_the_chart_moves_while_the_job_runs_and_cancel_stops_it(page, served):
     page.get_by_role("button", name="Optimise").click()
     expect(page.locator("#chart .scatterlayer .trace")).to_have_count(2)
     seen = curves(page)["T-count"][-1]
-    expect(page.locator("#latest")).not_to_contain_text(f"T-count{seen:,}")
+    expect(page.locator("#latest div", has_text="T-count").locator("data").first).not_to_have_attribute(
+        "value", str(seen)
+    )
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("The job was cancelled")).to_be_visible()
     assert served.json("stats", "long")["gates"] == 24_000_000

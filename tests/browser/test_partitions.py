@@ -5,13 +5,9 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.finding import choose, from_the_menu
+
 pytestmark = pytest.mark.browser
-
-
-def open_form(page, title):
-    form = page.locator("details", has=page.get_by_role("heading", name=title, exact=True))
-    form.evaluate("details => { details.open = true; }")
-    return form
 
 
 def curves(page, container, count):
@@ -22,7 +18,7 @@ def curves(page, container, count):
 
 
 def test_save_profiles_partition_and_explore_the_parts(page, served):
-    page.get_by_role("link", name="Profiles").click()
+    from_the_menu(page, "Device profiles")
     for name, gate_set, gates in [("surface", "clifford", "12"), ("factory", "clifford+t", "3")]:
         page.get_by_label("Name").fill(name)
         page.get_by_label("Gate set").select_option(gate_set)
@@ -32,7 +28,7 @@ def test_save_profiles_partition_and_explore_the_parts(page, served):
     served.json("generate", "random", "--qubits", 6, "--gates", 900, "--name", "to explore")
     page.get_by_role("link", name="Library").click()
     page.get_by_role("link", name="to explore", exact=True).click()
-    form = open_form(page, "Partition")
+    form = choose(page, "Partition")
     form.get_by_label("Profile").fill("surface factory")
     form.get_by_role("button", name="Partition").click()
     page.get_by_role("link", name="Explore the parts").click()
@@ -100,7 +96,7 @@ def test_a_sweep_is_plotted_and_leads_to_a_partitioning(page, served):
     served.json("generate", "adder", "--bits", 64, "--name", "to sweep")
     page.reload()
     page.get_by_role("link", name="to sweep", exact=True).click()
-    form = open_form(page, "Sweep")
+    form = choose(page, "Sweep")
     form.get_by_label("Vary").select_option("max-t")
     for label, value in {"Low": "1", "High": "100", "Points": "3"}.items():
         form.get_by_label(label, exact=True).fill(value)

@@ -53,7 +53,8 @@ def test_stats_for_a_person_and_for_a_program(folder, capsys):
     }
     assert stats.items() >= {**expected, "counts": {"ccx": 2, "t": 1}}.items()
     main(["stats", "in.qasm"])
-    assert "Toffolis          2\n" in capsys.readouterr().out
+    text = capsys.readouterr().out
+    assert text.startswith("4 qubits, 3 gates, T-count 15.\n") and "Toffolis            2\n" in text
 
 
 def test_the_format_follows_the_extension(folder):
@@ -117,7 +118,10 @@ def test_a_compressed_file_gets_openqasm_3_where_the_result_needs_it(folder):
 
 def test_matches_are_printed_apart_and_as_they_are_typed(capsys):
     print_report({"count": 1200, "matches": [[7, 9], [1000, 1001]], "resume": 1002}, as_json=False)
-    assert capsys.readouterr().out == "Count    1,200\nMatches  [7, 9], [1000, 1001]\nResume   1002\n"
+    assert (
+        capsys.readouterr().out
+        == "1,200 matches.\n\nCount    1,200\nMatches  [7, 9], [1000, 1001]\nResume   1002\n"
+    )
 
 
 @pytest.mark.parametrize(("buffering", "status"), [(-1, 1), (1, 141)])

@@ -35,7 +35,10 @@ def test_the_commands_print_the_ladder_and_the_saving_against_plain_compile(adde
 
     found = json.loads(printed("tradeoff", adder, "--json"))
     plain = found["t_count_by_compile"]
-    assert printed("tradeoff", adder).endswith(f"5 5 20 0 Plain compile takes {plain} T gates.")
+    text = printed("tradeoff", adder)
+    assert text.startswith(f"The lowest T-count is 20, with 5 ancillas. Plain compile takes {plain} T gates.")
+    assert text.endswith("5 5 20 0")
     text = printed("optimize", adder, "--goal", "t-count")
-    assert f"Ancillas added 5 Proof proved T-count 20, against {plain} by plain compile (-" in text
-    assert "Depth, lowered" in text and "T-depth" in text
+    assert text.startswith(f"T-count 20, against {plain} by plain compile (-")
+    assert "Proved equal to the input." in text and "Ancillas added 5" in text
+    assert "Depth in elementary gates" in text and "T-depth" in text

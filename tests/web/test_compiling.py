@@ -43,10 +43,9 @@ def test_the_new_circuit_page_explains_bad_input_and_keeps_it(client, user):
 
 
 def test_the_call_tree_is_browsed_by_path(client, version):
-    page = client.get(address("blocks", version), {"path": "0"})
-    assert [row.branch.name for row in page.context["page"]] == ["select", "prepare", "reflect"]
-    assert sum(box["share"] for box in page.context["icicle"]) == pytest.approx(1)
-    assert client.get(address("blocks", version), {"path": "0.2"}).context["icicle"] is None
+    assert client.get(address("blocks", version)).url == f"{address('profile', version)}?view=top-down"
+    page = client.get(address("blocks", version), {"path": "0.2"})
+    assert page.url == f"{address('explore', version)}?block=0.2"
     for path in ("0.9", "x", bytes(version.root_id).hex()):
         assert client.get(address("blocks", version), {"path": path}).status_code == 404
     listing = client.get(f"/api/v1/circuits/{version.circuit_id}/versions/1/blocks", {"path": "0"}).json()
@@ -57,8 +56,9 @@ def test_an_empty_circuit_and_a_name_with_markup_are_shown(client, user):
     version = imported(user, "qreg q[2];")
     circuit = open_version(version)
     version.layout = with_names(circuit.layout, {tag_of(circuit.root): "<b>bold"}).as_json()
+    version.logical_counts = None
     version.save()
-    assert "&lt;b&gt;bold" in client.get(address("blocks", version)).text
+    assert "&lt;b&gt;bold" in client.get(address("profile", version)).text
     assert resources_file(client, version)["t_depth"] == 0
 
 
@@ -95,5 +95,5 @@ def test_the_job_page_reports_the_cache_and_the_budget(client, user, version):
 
 def test_another_persons_tree_and_resources_are_not_found(client, stranger, version):
     client.force_login(stranger)
-    for name in ("blocks", "resources"):
+    for name in ("blocks", "profile", "resources"):
         assert client.get(f"/api/v1/circuits/{version.circuit_id}/versions/1/{name}").status_code == 404

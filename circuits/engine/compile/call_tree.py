@@ -3,13 +3,13 @@
 A block is named by its path from the root: "2.0" is the first distinct block called by the root's third.
 """
 
-import heapq
 import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 from circuits.engine.ir.errors import CircuitError
+from circuits.engine.tree.ands import t_compiled
 from circuits.engine.tree.block_names import names_in, tag_of
 from circuits.engine.tree.blocks import Block
 from circuits.engine.tree.call_graph import call_records
@@ -31,10 +31,6 @@ class Branch:
     runs: int
     """Along this path, in the whole circuit."""
 
-    def total(self, measure: str) -> int:
-        """Of one of the counts, over all its runs."""
-        return self.runs * getattr(self.block.counts, measure)
-
     def as_json(self) -> dict[str, Any]:
         counts = self.block.counts
         return {
@@ -45,6 +41,7 @@ class Branch:
             "runs": self.runs,
             "qubits": self.block.qubits,
             **{key: getattr(counts, key) for key in ("gates", "t_equivalent", "toffoli", "rotations")},
+            "t_compiled": t_compiled(self.block),
         }
 
 
@@ -97,15 +94,3 @@ class CallTree:
                     )
             level, listed, depth = below, listed + len(below), depth - 1
         return listing
-
-    def heaviest(self, top: Branch, measure: str, composites: int, levels: int) -> dict[str, list[Branch]]:
-        """The children of up to so many composites, by path: those within `levels` of `top` that count most."""
-        opened: dict[str, list[Branch]] = {}
-        waiting = [(0, top.path, 0, top)]
-        while waiting and len(opened) < composites:
-            _, path, level, branch = heapq.heappop(waiting)
-            opened[path] = self.children(branch)
-            for child in opened[path] if level + 1 < levels else ():
-                if not child.block.is_leaf and child.total(measure):
-                    heapq.heappush(waiting, (-child.total(measure), child.path, level + 1, child))
-        return opened

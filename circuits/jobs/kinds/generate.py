@@ -19,7 +19,7 @@ class Algorithm(NamedTuple):
 
 ALGORITHMS = {
     "adder": Algorithm(
-        "Adder", "Cuccaro's ripple-carry adder, or Gidney's with logical ANDs.", ("bits", "variant")
+        "Adder", "Cuccaro's ripple-carry adder, or Gidney's with half the T gates.", ("bits", "variant")
     ),
     "qft": Algorithm("Fourier transform", "With every angle exact.", ("bits",), 1 << 13),
     "modmul": Algorithm(
@@ -36,7 +36,7 @@ ALGORITHMS = {
     ),
     "hubbard": Algorithm(
         "Fermi-Hubbard walk",
-        "The qubitised walk of Babbush et al. on a periodic square lattice.",
+        "Simulates electrons on a periodic square lattice, by the quantum walk of Babbush et al.",
         ("size", "steps", "hopping", "interaction"),
     ),
     "random": Algorithm("Random", "Clifford+T gates that never repeat.", ("qubits", "gates", "seed")),

@@ -1,1 +1,1 @@
-"""A version's call tree and resource summary: `views` and `api`."""
+"""A version's profile and resource summary: `views` and `api`, and the `tags` that other pages show of a profile."""

@@ -17,13 +17,15 @@ from circuits.web.filters import verb
 MOST_WATCHED = 6
 MOST_OVERLAID = 8
 
-_LAYOUTS = ("source__layout", "other__layout", "result__layout")
+_BULKY = [
+    f"{side}__{name}" for side in ("source", "other", "result") for name in ("layout", "logical_counts")
+]
 _LISTED = {f"report_{key}": F(f"report__{key}") for kind in KINDS.values() for key in kind.listed_keys}
 
 
 @require_safe
 def dashboard_page(request: HttpRequest) -> HttpResponse:
-    jobs = listed_jobs(request).select_related("other__circuit").defer("report", *_LAYOUTS)
+    jobs = listed_jobs(request).select_related("other__circuit").defer("report", *_BULKY)
     jobs = jobs.annotate(**_LISTED)
     context = {
         "running": jobs.filter(status__in=Job.ACTIVE).order_by("pk")[:MOST_WATCHED],

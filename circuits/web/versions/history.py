@@ -11,13 +11,16 @@ from circuits.jobs import deletion
 from circuits.store import library
 from circuits.web.access import latest_or_404, person, shared_or_own_or_404, version_or_404
 
-_PLOTTED = {"lowered_gates": "Gates, lowered", "t_compiled": "T-count", "qubits": "Qubits"}
+_BULKY = ("layout", "logical_counts")
+_PLOTTED = {"lowered_gates": "Elementary gates", "t_compiled": "T-count", "qubits": "Qubits"}
 
 
 @require_safe
 def history_page(request: HttpRequest, circuit_id: int) -> HttpResponse:
     latest = latest_or_404(request, circuit_id)
-    versions = latest.circuit.versions.select_related("job", "parent").defer("layout", "parent__layout")
+    versions = latest.circuit.versions.select_related("job", "parent").defer(
+        *_BULKY, *(f"parent__{name}" for name in _BULKY)
+    )
     page = Paginator(versions.order_by("-number"), 100).get_page(request.GET.get("page"))
     rising = list(page)[::-1]
     plot = {

@@ -7,7 +7,6 @@ urlpatterns = [
     path(VERSION, views.version_page, name="version"),
     path(f"{VERSION}restore/", history.restore, name="restore"),
     path(f"{VERSION}copy/", history.copy, name="copy"),
-    path(f"{VERSION}run/<slug:kind_name>/", views.start_job, name="start-job"),
     path("circuits/<int:circuit_id>/", views.latest_version, name="circuit"),
     path("circuits/<int:circuit_id>/history/", history.history_page, name="history"),
     path("circuits/<int:circuit_id>/settings/", history.settings_page, name="circuit-settings"),

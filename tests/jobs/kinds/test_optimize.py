@@ -58,7 +58,7 @@ def test_the_expected_t_count_stands_beside_the_worst_case(client, user):
     text = outcome_text(client, job)
     assert f"T-count, worst case {compiled.result.stats['t_count']} {worst} " in text
     assert f"T-count, expected {expected:.1f} " in text and expected < worst
-    assert "T gates, expected" in outcome_text(client, compiled)
+    assert "T-count, expected" in outcome_text(client, compiled)
 
 
 def test_what_the_first_release_stored_shows_its_ands_and_t_depths(client, user):
@@ -81,9 +81,12 @@ def test_what_the_first_release_stored_shows_its_ands_and_t_depths(client, user)
     assert outcome_text(client, job) == text
     circuit = f"/circuits/{source.circuit_id}"
     for page, wanted in [
-        (f"{circuit}/1/", "T-count 11 once compiled 14 at 7 a Toffoli Toffolis 2 1 compute an AND"),
+        (
+            f"{circuit}/1/",
+            "T-count 11 T gates as written 0 T gates at 7 a Toffoli 14 Toffolis 2 ANDs computed 1",
+        ),
         (f"{circuit}/history/", " 11 2 Toffolis, of which 1 AND"),
-        (f"{circuit}/1/resources/", "ANDs computed 1 T-count, compiled 11"),
+        (f"{circuit}/1/resources/", "ANDs computed 1 T-count 11"),
         ("/jobs/", "T-count 11 → "),
     ]:
         forget()

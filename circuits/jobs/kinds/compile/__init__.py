@@ -18,18 +18,22 @@ from circuits.jobs.kind import (
 
 class Compile(JobKind):
     name = "compile"
+    guide = "guides/compiling"
     title = "Compile"
-    summary = "Lower to a gate set, each distinct block once."
+    summary = "Break every gate into those that a machine runs, such as Clifford+T."
     main_parameters = ("to", "epsilon")
 
     to: str = gate_set_parameter("clifford+t")
     epsilon: float = epsilon_parameter()
     ancillas: str = parameter(
-        "borrowed", "Gates with many controls borrow qubits, or get new ones.", choices=["borrowed", "new"]
+        "borrowed",
+        "Gates with many controls need helper qubits: they borrow idle ones, or get new ones.",
+        choices=["borrowed", "new"],
     )
     logical_and: str = parameter(
         "measure",
-        "A logical AND takes 4 T, then none to uncompute by measurement, or 4 in reverse. Off: 7 T each way.",
+        "A Toffoli onto a fresh qubit takes 4 T gates. Undoing it takes none by measurement, or 4 in reverse."
+        " With off, it takes 7 each way.",
         choices=["measure", "reverse", "off"],
     )
     verify: bool = verify_parameter()

@@ -40,7 +40,9 @@ class Equiv(JobKind):
     ancillas: tuple[int, ...] = parameter((), "Qubits that start in zero, counted from 0.", minimum=0)
     garbage: tuple[int, ...] = parameter((), "Qubits that are no outputs.", minimum=0)
     from_zero: bool = parameter(False, "Every qubit starts in zero.")
-    notes: bool = parameter(False, "Honour the constants and garbage that .real and .qc files note.")
+    notes: bool = parameter(
+        False, "Use the constant inputs and unwanted outputs that .real and .qc files declare."
+    )
     permutation: tuple[int, ...] = parameter(
         (), "For each qubit of the first circuit, the qubit of the second that stands for it.", minimum=0
     )
@@ -50,9 +52,11 @@ class Equiv(JobKind):
     strategy: str = parameter(Options.strategy, "For decision diagrams.", choices=["all", *STRATEGIES])
     memory: int = parameter(Options.memory, "The memory limit, in megabytes.", minimum=16, maximum=1 << 22)
     engine: str = parameter(
-        "kernel", "For rewriting: in memory, or on the gate table in PostgreSQL.", choices=["kernel", "sql"]
+        "kernel",
+        "For the method rewriting: kernel works in memory, and sql in the database.",
+        choices=["kernel", "sql"],
     )
-    workers: int = parameter(1, "For rewriting on the gate table.", minimum=1, maximum=256)
+    workers: int = parameter(1, "For rewriting in the database.", minimum=1, maximum=256)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -7,14 +7,17 @@ from circuits.jobs.kind import Inputs, JobKind, Outcome, Runner, parameter
 
 class Icm(JobKind):
     name = "icm"
+    guide = "guides/icm"
     title = "Rewrite as ICM"
-    summary = "Turn a Clifford+T circuit into initialisations, CNOTs and measurements, for the surface code."
+    summary = (
+        "Turn a Clifford+T circuit into initialisations, CNOTs and measurements (ICM), for the surface code."
+    )
     qasm_version = 3
 
     recycle: bool = parameter(False, "Put new qubits on the wires of measured ones.")
     defer_frame: bool = parameter(
         False,
-        "Apply the Pauli frame only to the outputs. The conditions grow long, so it suits small circuits.",
+        "Put off the X and Z corrections until the outputs. The conditions grow long, so it suits small circuits.",
     )
     insert_s: tuple[str, ...] = parameter(
         (),
@@ -33,6 +36,7 @@ class Icm(JobKind):
 
 class Recycle(JobKind):
     name = "recycle"
+    guide = "guides/icm"
     title = "Recycle wires"
     summary = "Reuse the wires of qubits that have been measured, reset or released."
 
@@ -40,7 +44,9 @@ class Recycle(JobKind):
     ancillas: tuple[str, ...] = parameter(
         (), "Registers or qubits, such as anc or q[3], that start in |0> and are no outputs."
     )
-    notes: bool = parameter(False, "Honour the constants and garbage of a .real or .qc file.")
+    notes: bool = parameter(
+        False, "Use the constant inputs and unwanted outputs that a .real or .qc file declares."
+    )
     keep_measured: bool = parameter(False, "Keep qubits that end measured or reset as outputs.")
     drop_barriers: bool = parameter(False, "Remove the barriers, which keep their qubits alive together.")
 
@@ -56,6 +62,7 @@ class Recycle(JobKind):
 
 class Reorder(JobKind):
     name = "reorder"
+    guide = "guides/icm"
     title = "Reorder wires"
     summary = "Put the wires in a given order, or in one that shortens the span of the gates."
 

@@ -22,10 +22,11 @@ USUAL_ANCILLAS = 32
 
 class Optimize(JobKind):
     name = "optimize"
+    guide = "guides/optimising"
     title = "Optimise"
-    summary = "Lower to a gate set with the fewest T gates, the fewest gates or the least depth."
-    stoppable = True
-    main_parameters = ("goal", "ancillas", "effort")
+    summary = "Find an equal circuit with fewer T gates, fewer gates or less depth."
+    stoppable = optimises = True
+    main_parameters = ("goal",)
     in_the_browser = MappingProxyType({"goal": "t-count"})
 
     effort: str = parameter(
@@ -36,7 +37,7 @@ class Optimize(JobKind):
     )
     ancillas: int | None = parameter(
         None,
-        f"The most qubits to add: unless told, {USUAL_ANCILLAS} for the fewest T gates, and otherwise none."
+        f"The most helper qubits to add: unless told, {USUAL_ANCILLAS} for the fewest T gates, and otherwise none."
         " Under the goal gates, only the effort deep can use them.",
         minimum=0,
         maximum=1_000_000,
@@ -51,8 +52,7 @@ class Optimize(JobKind):
     verify: bool = verify_parameter()
     goal: str = parameter(
         "gates",
-        "What to have least of. For T gates it may add qubits and measure, which often halves the cost of Toffolis."
-        " For depth it keeps to the pairs of qubits that the lowered circuit uses.",
+        "For T gates it may add qubits and measure. For depth it joins no new pairs of qubits.",
         choices=["gates", "t-count", "depth"],
         in_words=["Fewest gates, with no new qubits", "Fewest T gates", "Least depth"],
     )
@@ -81,7 +81,7 @@ class Optimize(JobKind):
             )
         if self.to == "toffoli" and (self.effort == "deep" or self.goal == "depth"):
             raise CircuitError(
-                "the effort deep and the goal depth lower the Toffolis: choose another gate set"
+                "the effort deep and the goal depth break up the Toffolis: choose another gate set"
             )
         if self.epsilon <= 0:
             raise CircuitError("epsilon must be above 0")

@@ -52,6 +52,7 @@ class UnderLimits(JobKind):
 
 class Partition(UnderLimits):
     name = "partition"
+    guide = "guides/partitioning"
     title = "Partition"
     summary = (
         "Cut into parts that fit a processing unit. With no limit given, 200 gates and 100 T gates a part."
@@ -83,10 +84,9 @@ class _Range:
 
 class Sweep(UnderLimits, _Range):
     name = "sweep"
+    guide = "guides/partitioning"
     title = "Sweep"
-    summary = (
-        "Partition over a range of one limit, with any others fixed, and count parts, cut wires and classes."
-    )
+    summary = "Partition over a range of one limit, to see how the number of parts and of cut wires changes."
     makes = Makes.REPORT
     main_parameters = ("vary", "low", "high", "points")
 

@@ -8,7 +8,7 @@ from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedB
 class MeasureResources(JobKind):
     name = "resources"
     title = "Measure"
-    summary = "Stream every gate, for the exact depth and T-depth."
+    summary = "Go through every gate, for the exact depth and T-depth."
     started_by = StartedBy.API
     makes = Makes.REPORT
 

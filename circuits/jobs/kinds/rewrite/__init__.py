@@ -17,15 +17,18 @@ if TYPE_CHECKING:
 class Rewrite(JobKind):
     name = "rewrite"
     title = "Rewrite"
-    summary = "Apply rewrite rules, in the kernel engine or on the gate table."
+    summary = "Replace patterns of gates, by built-in rules or your own."
     started_by = StartedBy.OWN_PAGE
     stoppable = True
 
     rule: tuple[str, ...] = parameter((), "The rules, by name.")
     engine: str = parameter(
-        "kernel", "The Numba matcher, or stored procedures on the gate table.", choices=["kernel", "sql"]
+        "kernel",
+        "kernel works in memory, and is the faster. sql works in the database, on a table with a row for each gate.",
+        choices=["kernel", "sql"],
+        in_words=["In memory (kernel)", "In the database (sql)"],
     )
-    workers: int = parameter(1, "How many rewrite the gate table at once.", minimum=1, maximum=32)
+    workers: int = parameter(1, "For sql: how many rewrite at once.", minimum=1, maximum=32)
     share: str = parameter("gates", "What those workers divide among them.", choices=["gates", "rules"])
     seconds: float | None = parameter(None, "A time limit.", minimum=0.001, maximum=7 * 24 * 3600)
     order: str = parameter(

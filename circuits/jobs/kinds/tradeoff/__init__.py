@@ -17,8 +17,9 @@ from circuits.jobs.kind import (
 
 class Tradeoff(JobKind):
     name = "tradeoff"
+    guide = "guides/optimising"
     title = "Weigh ancillas"
-    summary = "Find the fewest T gates with 0, 1, 2, 4 and more ancillas, and keep none of the circuits."
+    summary = "See how many T gates 1, 2, 4 and more helper qubits (ancillas) would save."
     makes = Makes.REPORT
     main_parameters = ("most",)
 

@@ -1,4 +1,4 @@
-"""What commands print: one JSON object, or the same for a person."""
+"""What commands print: one JSON object, or the same for a person, under one of the `headlines`."""
 
 import functools
 import json
@@ -6,10 +6,13 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from circuits.jobs.wording import STAT_LABELS, against_compile, row_of, shown, telling_keys
+from circuits.jobs.wording import STAT_LABELS, row_of, shown, telling_keys
+from pandora_web.commands.printing.headlines import headline
 
 _NOT_LISTED: tuple[str, ...] = ("before", "after", "counts", "plot", "t_count_by_compile", *STAT_LABELS)
 _NOT_LISTED += tuple(f"{key}_is_exact" for key in STAT_LABELS)
+_IN_THE_HEADLINE = ("name", "version", "proof", "not_proved_because")
+_LABELS = STAT_LABELS | {"two_qubit_gates_lowered": "CNOT and CZ gates before"}
 _LONGEST_VALUE = 1000
 # These are typed again, so they get no thousands separators.
 _IDENTIFIERS = ("version", "job", "table", "resume", "matches", "order", "modulus", "base")
@@ -19,23 +22,21 @@ def print_report(report: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
         print(json.dumps(report))
         return
-    own = [key for key in report if key not in _NOT_LISTED]
+    if lines := headline(report):
+        print(*lines, sep="\n", end="\n\n")
+    own = [key for key in report if key not in _NOT_LISTED and not (lines and key in _IN_THE_HEADLINE)]
     rest = own + [key for key in (*telling_keys(report), "counts") if key in report]
-    rows = [[STAT_LABELS.get(key, key.replace("_", " ").capitalize()), _text(report, key)] for key in rest]
-    print_table([[label, _shortened(text)] for label, text in rows + _savings(report)], numbers=False)
+    rows = [[_LABELS.get(key, key.replace("_", " ").capitalize()), _text(report, key)] for key in rest]
+    print_table([[label, _shortened(text)] for label, text in rows], numbers=False)
     if "after" in report:
         sides = report["before"], report["after"]
         compared = [row_of(STAT_LABELS[key], *sides, key)[:3] for key in telling_keys(*sides)]
         print_table([["", "before", "after"], *compared])
 
 
-def _savings(report: Mapping[str, Any]) -> list[list[str]]:
-    """For the optimiser's report."""
-    if "two_qubit_gates_lowered" not in report:
-        return []
-    row = against_compile(report)
-    change = f" ({row.change.replace('−', '-')})" if row.change else ""
-    return [["T-count", f"{row.after}, against {row.before} by plain compile{change}"]]
+def printable(name: str) -> str:
+    """A block's name comes from a file, and must not steer the terminal."""
+    return "".join(char if char.isprintable() else "?" for char in name)
 
 
 def _text(report: Mapping[str, Any], key: str) -> str:
