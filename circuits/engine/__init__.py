@@ -2,7 +2,7 @@
 
 Each line imports only from the lines below it:
 
-    optimize  estimate  partition  icm  explore  algorithms
+    optimize  estimate  partition  icm  explore  following  algorithms
     compile
     equivalence
     rewrite

@@ -16,7 +16,7 @@ def flatten(block: Block, start: int = 0, stop: int | None = None) -> Iterator[G
     The phases of the runs add up to the block's when all of it is asked for.
     """
     left = block.counts.operations - start if stop is None else stop - start
-    for run in _Flattener().runs(block.as_call(), start):
+    for run in Flattener().runs(block.as_call(), start):
         if stop is not None and len(run) >= left:
             yield run.slice(0, max(left, 0))
             return
@@ -29,7 +29,7 @@ def all_gates(block: Block) -> Gates:
     return Gates.join(list(flatten(block)))
 
 
-class _Flattener:
+class Flattener:
     def __init__(self) -> None:
         self._recent: dict[tuple[Block, bool], Gates] = {}
         self._held = 0
@@ -48,7 +48,7 @@ class _Flattener:
                 skip = max(skip - child.operations, 0)
 
     def _repetitions(self, call: Call, times: int, skip: int) -> Iterator[Gates]:
-        run = moved(self._small(call.block, call.inverse), call.qubits, call.clbits)
+        run = moved(self.small(call.block, call.inverse), call.qubits, call.clbits)
         if call.condition:
             run = run.conditioned(call.condition)
         if skip:
@@ -64,7 +64,7 @@ class _Flattener:
             if times % batch:
                 yield run.repeated(times % batch)
 
-    def _small(self, block: Block, inverse: bool) -> Gates:
+    def small(self, block: Block, inverse: bool) -> Gates:
         """The gates of a leaf or a small composite, remembered while they are among the most recent."""
         gates = self._recent.pop((block, inverse), None)
         if gates is None:
@@ -77,7 +77,7 @@ class _Flattener:
 
     def _gates_of_small(self, block: Block, inverse: bool) -> Gates:
         if inverse:
-            return self._small(block, False).inverse()
+            return self.small(block, False).inverse()
         if block.is_leaf:
             return block.gates()
         return Gates.join([run for call in block.calls() for run in self.runs(call, 0)])

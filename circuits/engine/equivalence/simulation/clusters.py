@@ -75,6 +75,39 @@ def run_gates(state: State, circuit: Controlled, done: int, work: int) -> int:
 
 
 @inline
+def weights(state: State, qubit: int) -> tuple[float, float]:
+    """In proportion to the chances of finding the qubit 0 and 1."""
+    member = state.qubits[qubit]
+    cluster, zero, one = state.clusters[member.cluster], 0.0, 0.0
+    for at in range(cluster.start, cluster.start + cluster.terms):
+        if state.terms[at].key >> member.place & 1:
+            one += _squared(state.terms[at].amplitude)
+        else:
+            zero += _squared(state.terms[at].amplitude)
+    return zero, one
+
+
+@kernel
+def collapse(state: State, qubit: int, value: int) -> bool:
+    """Keep the branch on which the qubit has this value. Return False if there is no room."""
+    member, scale = state.qubits[qubit], weights(state, qubit)[value] ** -0.5
+    cluster = state.clusters[member.cluster]
+    stop = cluster.start
+    for at in range(cluster.start, cluster.start + cluster.terms):
+        term = state.terms[at]
+        if term.key >> member.place & 1 == value:
+            stop = _emit(state, stop, term.key, term.amplitude * scale)
+    cluster.terms = stop - cluster.start
+    other = cluster.head
+    while other != NONE:
+        following = state.qubits[other].next
+        if not _split_off(state, other):
+            return False
+        other = following
+    return True
+
+
+@inline
 def _switched_off(state: State, op: Record, lists: Array) -> bool:
     """Whether some control is certain to fail."""
     for place in range(width(op) - 1):

@@ -58,11 +58,9 @@ class Output:
         return chance < 1e-12
 
 
-def run_sparse(circuit: Controlled, stimulus: Array, limit: int, budget: Budget) -> Output:
+def product_state(stimulus: Array, limit: int) -> State:
     """`limit` is the most terms that a cluster may have."""
     count, half = len(stimulus), 4 * limit + 4 * len(stimulus)
-    budget.reserve(2 * (2 * half * TERM.itemsize + 32 * limit))
-    budget.foresee_pass(0, count)
     state = State(
         np.zeros(count, dtype=MEMBER),
         np.zeros(count, dtype=CLUSTER),
@@ -77,7 +75,14 @@ def run_sparse(circuit: Controlled, stimulus: Array, limit: int, budget: Budget)
     state.clusters["head"], state.clusters["members"] = np.arange(count), 1
     terms = 1 + (stimulus > ONE)
     state.clusters["terms"], state.clusters["start"] = terms, np.cumsum(terms) - terms
-    state.totals[0], done = (len(keys), half, NONE, limit, 0, 0.0), 0
+    state.totals[0] = len(keys), half, NONE, limit, 0, 0.0
+    return state
+
+
+def run_sparse(circuit: Controlled, stimulus: Array, limit: int, budget: Budget) -> Output:
+    budget.reserve(2 * (8 * (limit + len(stimulus)) * TERM.itemsize + 32 * limit))
+    budget.foresee_pass(0, len(stimulus))
+    state, done = product_state(stimulus, limit), 0
     while done < len(circuit.ops):
         done = run_gates(state, circuit, done, SLICE)
         budget.spend(int(state.totals[0]["work"]))
