@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from pandora_web.api.estimating import estimate, profile
     from pandora_web.api.files import from_text, read, stats, write
     from pandora_web.api.gate_table import GateTable
+    from pandora_web.api.library import load
     from pandora_web.api.optimizing import optimize, tradeoff
     from pandora_web.api.partitioning import Part, Partitioning, Profile, partition, sweep
     from pandora_web.api.qiskit_pass import QiskitPass
     from pandora_web.api.results import NotProvedWarning
     from pandora_web.api.rewiring import IcmEditor, Rewired, icm, recycle, reorder
     from pandora_web.api.rewriting import find, rewrite, rule
+    from pandora_web.api.running import run
 else:
     _NAMES_IN = {
         "circuit": ["Circuit", "CircuitError", "from_cirq", "from_pytket", "from_qiskit"],
@@ -30,12 +32,14 @@ else:
         "estimating": ["estimate", "profile"],
         "files": ["from_text", "read", "stats", "write"],
         "gate_table": ["GateTable"],
+        "library": ["load"],
         "optimizing": ["optimize", "tradeoff"],
         "partitioning": ["Part", "Partitioning", "Profile", "partition", "sweep"],
         "qiskit_pass": ["QiskitPass"],
         "results": ["NotProvedWarning"],
         "rewiring": ["IcmEditor", "Rewired", "icm", "recycle", "reorder"],
         "rewriting": ["find", "rewrite", "rule"],
+        "running": ["run"],
     }
 
     def __getattr__(name: str) -> object:
@@ -52,6 +56,6 @@ else:
 __all__ = [
     "Circuit", "CircuitError", "GateTable", "IcmEditor", "NotProvedWarning", "Part", "Partitioning", "Profile",
     "QiskitPass", "Rewired", "Verdict", "call_tree", "cirq_transformer", "compile", "equiv", "estimate", "find", "from_cirq",
-    "from_pytket", "from_qiskit", "from_qualtran", "from_text", "generate", "icm", "optimize", "partition", "profile",
-    "read", "recycle", "reorder", "resources", "rewrite", "rule", "stats", "store", "sweep", "tradeoff", "write",
+    "from_pytket", "from_qiskit", "from_qualtran", "from_text", "generate", "icm", "load", "optimize", "partition", "profile",
+    "read", "recycle", "reorder", "resources", "rewrite", "rule", "run", "stats", "store", "sweep", "tradeoff", "write",
 ]  # fmt: skip

@@ -116,6 +116,7 @@ TEMPLATES = [
                 "circuits.web.blocks.tags",
                 "circuits.web.equivalence.tags",
                 "circuits.web.estimates.tags",
+                "circuits.web.following.tags",
                 "circuits.web.manual.tags",
                 "django.templatetags.static",
                 "django.contrib.humanize.templatetags.humanize",

@@ -1,6 +1,8 @@
 """Getting from a bare process to a usable store."""
 
+import atexit
 import contextlib
+import functools
 import os
 from collections.abc import Iterator
 
@@ -22,6 +24,14 @@ def open_store() -> Iterator[None]:
     with open_database():
         migrate()
         yield
+
+
+@functools.cache
+def keep_store_open() -> None:
+    """Until this process ends."""
+    stack = contextlib.ExitStack()
+    stack.enter_context(open_store())
+    atexit.register(stack.close)
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
@@ -10,7 +11,7 @@ from django.utils import timezone
 from circuits.engine.estimate.counting.steps import counts_to_keep
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.runtime.steps import Stopped
-from circuits.engine.tree.blocks import Block, KeepAll
+from circuits.engine.tree.blocks import Block, Composite, KeepAll, descendants
 from circuits.engine.tree.circuit import Circuit
 from circuits.jobs.kinds.import_file import ImportFile
 from circuits.jobs.queue import transitions
@@ -52,6 +53,17 @@ def store(owner: User, name: str, make: Callable[[KeepAll], Circuit]) -> Version
         )
         blocks.release()
         raise
+
+
+def block_by_block(circuit: Circuit, keep_all: KeepAll) -> Circuit:
+    """Storing a whole tree at once would hold all of it in memory, uncompressed."""
+    kept: dict[bytes, Block] = {}
+    for block in descendants(circuit.root):
+        calls = [replace(call, block=kept[call.block.key]) for call in block.calls()]
+        (kept[block.key],) = keep_all(
+            [block if block.is_leaf else Composite(calls, block.qubits, block.clbits)]
+        )
+    return circuit.with_root(kept[circuit.root.key])
 
 
 def _finish(job_id: int, circuit: Circuit) -> Version:

@@ -17,6 +17,7 @@ from circuits.engine.formats.reading import read_file
 from circuits.engine.formats.registry import format_named
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.tree import circuit as engine
+from circuits.engine.tree.ands import t_compiled
 from circuits.engine.tree.scratch import Scratch
 from circuits.jobs.kind import Outcome, full_report
 
@@ -109,8 +110,33 @@ class Circuit:
 
         return to_pytket(self._inner)
 
+    def show(self, name: str = "circuit", *, browser: bool = True) -> str:
+        """Open the explorer on it, and return the link. Without `browser`, only return the link.
+
+        Unless the library holds the circuit already, it is added as `name`, with a number if that is taken. If
+        `pandora serve` is not running, the app is started on this machine, and ends with this process.
+        """
+        from pandora_web.servers.app import running_link, start_app
+        from pandora_web.stack import keep_store_open
+
+        keep_store_open()
+        from circuits.store.library import local_user
+        from pandora_web.showing import explorer_link, open_in_browser, version_holding
+
+        version = version_holding(local_user(), self._inner, name)
+        link = explorer_link(running_link() or start_app()[0], version)
+        if browser:
+            open_in_browser(link)
+        return link
+
     def __repr__(self) -> str:
-        return f"<Circuit: {self.qubits:,} qubits, {self.gates:,} gates, T-count {self.t_equivalent:,}>"
+        t_count = t_compiled(self._inner.root)
+        return f"<Circuit: {self.qubits:,} qubits, {self.gates:,} gates, T-count {t_count:,}>"
+
+    def _repr_html_(self) -> str:
+        from pandora_web.notebooks.circuits import circuit_html
+
+        return circuit_html(self._inner, self._source, self.proof)
 
 
 def from_qiskit(circuit: "qiskit.QuantumCircuit", parameters: Given | None = None) -> Circuit:

@@ -1,20 +1,19 @@
 """Building, importing, compiling and storing algorithms, and what they cost."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from circuits.engine.algorithms import qualtran
 from circuits.engine.compile.call_tree import CallTree
 from circuits.engine.compile.resources import exact_summary, summary
-from circuits.engine.runtime.steps import LocalRunner
 from circuits.engine.tree import circuit as engine
-from circuits.engine.tree.blocks import Block, Composite, KeepAll, descendants
+from circuits.engine.tree.blocks import KeepAll
 from circuits.engine.tree.scratch import Scratch
 from circuits.jobs.kinds.compile import Compile
 from circuits.jobs.kinds.generate import Generate
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit, is_a
 from pandora_web.api.results import request_of, result_of
+from pandora_web.progress import WatchedRunner
 
 if TYPE_CHECKING:
     import cirq
@@ -44,7 +43,7 @@ def generate(
     - "hubbard" takes `steps` steps of a walk on a `size` by `size` lattice, with t `hopping` and u `interaction`.
     - "random" draws `gates` Clifford+T gates from `seed`, on `qubits` qubits, by default 32.
     """
-    return result_of(request_of(Generate, locals()).run(LocalRunner(), []))
+    return result_of(request_of(Generate, locals()).run(WatchedRunner(), []))
 
 
 def compile(
@@ -65,13 +64,13 @@ def compile(
     average. `verify` proves the result equal to the input.
     """
     request, source = request_of(Compile, locals()), engine_circuit(circuit)
-    return result_of(request.run(LocalRunner(), [source]), source)
+    return result_of(request.run(WatchedRunner(), [source]), source)
 
 
 def resources(circuit: CircuitLike, exact: bool = False) -> dict[str, Any]:
     """What `pandora resources --json` prints. `exact` measures the depths, which otherwise may be bounds."""
     inner = engine_circuit(circuit)
-    return exact_summary(inner, LocalRunner()) if exact else summary(inner, inner.stats())
+    return exact_summary(inner, WatchedRunner()) if exact else summary(inner, inner.stats())
 
 
 def call_tree(circuit: CircuitLike, path: str = "", depth: int = 2) -> dict[str, Any]:
@@ -111,16 +110,6 @@ def _streamed(source: Any, keep_all: KeepAll) -> engine.Circuit:
         from circuits.engine.formats.cirq.from_cirq import from_cirq
 
         return from_cirq(source, lambda block: keep_all([block])[0])
-    circuit = engine_circuit(source)
-    return circuit.with_root(_block_by_block(circuit.root, keep_all))
+    from circuits.jobs.storing import block_by_block
 
-
-def _block_by_block(root: Block, keep_all: KeepAll) -> Block:
-    """Storing a whole tree at once would hold all of it in memory, uncompressed."""
-    kept: dict[bytes, Block] = {}
-    for block in descendants(root):
-        calls = [replace(call, block=kept[call.block.key]) for call in block.calls()]
-        (kept[block.key],) = keep_all(
-            [block if block.is_leaf else Composite(calls, block.qubits, block.clbits)]
-        )
-    return kept[root.key]
+    return block_by_block(engine_circuit(source), keep_all)

@@ -1,16 +1,28 @@
 """The equivalence checker."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
-from circuits.engine.equivalence.verdict import Verdict
+from circuits.engine.equivalence import verdict
 from circuits.engine.ir.errors import CircuitError
-from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs.kinds.equiv import Equiv
 from pandora_web.api.circuit import CircuitLike, engine_circuit
 from pandora_web.api.results import request_of
+from pandora_web.notebooks.markup import shortened
+from pandora_web.notebooks.reports import verdict_html
+from pandora_web.progress import WatchedRunner
 
 __all__ = ["Verdict", "equiv"]
+
+
+class Verdict(verdict.Verdict):
+    """What a check answers. It is true only if the circuits are proved equivalent."""
+
+    def _repr_html_(self) -> str:
+        return verdict_html(self.as_json())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(shortened(repr(self)))
 
 
 def equiv(
@@ -48,4 +60,4 @@ def equiv(
     request = request_of(Equiv, locals())
     if request.engine == "sql":
         raise CircuitError("the engine sql needs the store: use pandora equiv")
-    return request.verdict(LocalRunner(), engine_circuit(first), engine_circuit(second))
+    return Verdict(**vars(request.verdict(WatchedRunner(), engine_circuit(first), engine_circuit(second))))

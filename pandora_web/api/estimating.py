@@ -10,6 +10,7 @@ from circuits.engine.estimate.machine import Machine
 from circuits.engine.estimate.profile import profile as profile_of
 from circuits.engine.ir.errors import CircuitError
 from pandora_web.api.circuit import CircuitLike, engine_circuit
+from pandora_web.notebooks.reports import EstimateReport
 
 
 def estimate(
@@ -34,7 +35,7 @@ def estimate(
     """
     given = {"error_rate": error_rate, "budget": budget, "cycle_us": cycle_us, "reaction_us": reaction_us}
     chosen = _machine(machine, save_machine, given)
-    return estimating.estimate(_counts(circuit, counts), chosen, model, synthesis)
+    return EstimateReport(estimating.estimate(_counts(circuit, counts), chosen, model, synthesis))
 
 
 def profile(circuit: CircuitLike, against: "CircuitLike | None" = None) -> dict[str, Any]:

@@ -2,11 +2,12 @@
 
 from typing import Any, Literal, TypeAlias
 
-from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs.kinds.optimize import Optimize
 from circuits.jobs.kinds.tradeoff import Tradeoff
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.results import request_of, result_of
+from pandora_web.notebooks.reports import TradeoffReport
+from pandora_web.progress import WatchedRunner
 
 Effort: TypeAlias = Literal["fast", "full", "deep"]
 
@@ -39,7 +40,7 @@ def optimize(
     """
     request = request_of(Optimize, locals() | {"effort": Optimize.effort if effort is None else effort})
     source = engine_circuit(circuit)
-    return result_of(request.run(LocalRunner(), [source]), source)
+    return result_of(request.run(WatchedRunner(), [source]), source)
 
 
 def tradeoff(
@@ -54,4 +55,6 @@ def tradeoff(
     `to` and `epsilon` are as for `optimize`. The result has `t_count_by_compile`, and `points`, each with its
     `ancillas`, `ancillas_added`, `t_count` and `rotations`. No circuit is kept or proved.
     """
-    return dict(request_of(Tradeoff, locals()).run(LocalRunner(), [engine_circuit(circuit)]).report)
+    return TradeoffReport(
+        request_of(Tradeoff, locals()).run(WatchedRunner(), [engine_circuit(circuit)]).report
+    )

@@ -8,10 +8,10 @@ from circuits.engine.partition import partitioning
 from circuits.engine.partition.output import export
 from circuits.engine.partition.output.streaming import WrittenPart, batches, one_part
 from circuits.engine.partition.profiles import Profile
-from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs.kinds.partition import Partition, Sweep
 from pandora_web.api.circuit import Circuit, CircuitLike, FilePath, engine_circuit
 from pandora_web.api.results import request_of
+from pandora_web.progress import WatchedRunner
 
 __all__ = ["Part", "Partitioning", "Profile", "partition", "sweep"]
 
@@ -97,7 +97,7 @@ def partition(
     has up to 200 gates and 100 T gates.
     """
     request = request_of(Partition, locals() | {"profile": tuple(map(str, profiles))})
-    inner, runner = engine_circuit(circuit), LocalRunner()
+    inner, runner = engine_circuit(circuit), WatchedRunner()
     request.run(runner, [inner])
     return Partitioning(partitioning.Partitioning(inner, runner.attachments))
 
@@ -123,4 +123,4 @@ def sweep(
     `spacing` says how the values are spread. The other options are those of `partition`, and stay fixed.
     """
     request = request_of(Sweep, locals() | {"profile": tuple(map(str, profiles))})
-    return request.run(LocalRunner(), [engine_circuit(circuit)]).report["points"]
+    return request.run(WatchedRunner(), [engine_circuit(circuit)]).report["points"]

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from circuits.engine.icm.editor import Editor
 from circuits.engine.ir.gate import Gate
 from circuits.engine.kernels.arrays import Array
-from circuits.engine.runtime.steps import LocalRunner
 from circuits.engine.tree.ports import Ports
 from circuits.engine.tree.scratch import Scratch
 from circuits.jobs.kind import JobKind
 from circuits.jobs.kinds.icm import Icm, Recycle, Reorder
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.results import request_of, result_of
+from pandora_web.progress import WatchedRunner
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,13 @@ class Rewired:
     report: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The command's own part of what `--json` prints."""
 
+    def _repr_html_(self) -> str:
+        return self.circuit._repr_html_()
+
 
 def _run(request: JobKind, circuit: CircuitLike) -> Rewired:
     source = engine_circuit(circuit)
-    outcome = request.run(LocalRunner(), [source])
+    outcome = request.run(WatchedRunner(), [source])
     return Rewired(
         result_of(outcome, source), outcome.report["inputs"], outcome.report["outputs"], outcome.report
     )

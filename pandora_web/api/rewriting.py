@@ -10,11 +10,11 @@ from typing import Any, Literal, TypeAlias
 from circuits.engine.rewrite.finding import Found, find_all
 from circuits.engine.rewrite.rules.library import read_rule_file
 from circuits.engine.rewrite.rules.rule import Rule
-from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs.kinds.find import Find
 from circuits.jobs.kinds.rewrite import Rewrite
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.results import request_of, result_of
+from pandora_web.progress import WatchedRunner
 
 RuleLike: TypeAlias = str | Rule | os.PathLike[str]
 """A built-in rule's name, what `rule` returns, or the `Path` of a file of rules."""
@@ -81,7 +81,7 @@ def rewrite(
             from pandora_web.stack import open_store
 
             stack.enter_context(open_store())
-        outcome = request.run(LocalRunner(request.workers if request.engine == "sql" else None), [source])
+        outcome = request.run(WatchedRunner(request.workers if request.engine == "sql" else None), [source])
     assert outcome.proof
     return Rewritten(result_of(outcome, source), **outcome.report, proof=outcome.proof.state)
 
@@ -89,4 +89,4 @@ def rewrite(
 def find(circuit: CircuitLike, pattern: str | Rule, start: int = 0, limit: int = 100) -> Found:
     """Count the matches of a fragment or a rule from gate `start` on, and list the first `limit`."""
     checked = Find(start=start, limit=limit)
-    return find_all(engine_circuit(circuit), pattern, LocalRunner(), checked.start, checked.limit)
+    return find_all(engine_circuit(circuit), pattern, WatchedRunner(), checked.start, checked.limit)

@@ -21,6 +21,7 @@ class Entry(NamedTuple):
 GROUPS = {
     "Start in the browser": [
         Entry("serve --port 8000", "server_commands"),
+        Entry("show adder.qasm", "show_command"),
     ],
     "Make or convert a circuit": [
         Entry("generate adder --bits 8 -o adder.qasm"),
@@ -30,6 +31,7 @@ GROUPS = {
     "See what it is and what it costs": [
         Entry("stats adder.qasm", "circuit_commands"),
         Entry("tree shor.pandora --bottom-up", "tree_command"),
+        Entry("run adder.qasm --set a=3 --set b=5", "run_command"),
         Entry("resources adder.qasm --csv", "compile_commands"),
         Entry("estimate adder.qasm --error-rate 1e-4", "estimate_commands"),
     ],

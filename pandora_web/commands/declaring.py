@@ -35,14 +35,15 @@ def add_circuit_command(commands: Commands, name: str, summary: str, run: Run) -
     return parser
 
 
-def add_set(parser: argparse.ArgumentParser) -> None:
+def add_set(parser: argparse.ArgumentParser, other_use: str = "") -> None:
     """For a command that reads circuit files. Its `Session` takes `arguments.set`."""
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="a value, such as 0.3 or pi/4, for a parameter of an OpenQASM 3, QPY or Cirq file; once for each",
+        help=other_use
+        + "a value, such as 0.3 or pi/4, for a parameter of an OpenQASM 3, QPY or Cirq file; once for each",
     )
 
 

@@ -17,6 +17,7 @@ from pandora_web import home
 from pandora_web.commands.declaring import Commands, add_command, whole_number
 from pandora_web.commands.printing import print_table
 from pandora_web.commands.session import Session
+from pandora_web.servers.app import published
 from pandora_web.servers.processes import ServerError, Service, python_module, stop_all
 
 _LOOPBACK = "127.0.0.1"
@@ -62,12 +63,13 @@ def _serve(arguments: argparse.Namespace) -> None:
             raise ServerError(_NO_REDIS)
         warm_up()
         token = secrets.token_urlsafe(24)
+        link = f"{_url(listener)}enter/{token}/"
+        session.enter_context(published(link))
         workers = session.runner.threads if arguments.workers is None else arguments.workers
         _supervise(
             [_web_server(listener, 2, token), *([_workers(workers)] if workers else [])],
             lambda: _answers(listener) and (not workers or bool(workers_online())),
-            f"Pandora Web is running, with its data in {_data_place()}. Ctrl-C stops it.\n"
-            f"Open {_url(listener)}enter/{token}/",
+            f"Pandora Web is running, with its data in {_data_place()}. Ctrl-C stops it.\nOpen {link}",
         )
 
 

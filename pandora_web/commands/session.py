@@ -58,9 +58,9 @@ class Session(contextlib.ExitStack):
 
     @cached_property
     def runner(self) -> "LocalRunner":
-        from circuits.engine.runtime.steps import LocalRunner
+        from pandora_web.progress import WatchedRunner
 
-        return LocalRunner()
+        return WatchedRunner()
 
     @cached_property
     def user(self) -> "User":
@@ -132,10 +132,13 @@ class Session(contextlib.ExitStack):
             from circuits.store.library import open_version
 
             return open_version(version)
+        return self.file(reference, self._parameters)
+
+    def file(self, reference: str, parameters: Parameters) -> "Circuit":
         from circuits.engine.formats.reading import read_file
 
         path, number = file_and_number(reference)
-        circuit = read_file(path, self.runner.keep, number, self._parameters)
+        circuit = read_file(path, self.runner.keep, number, parameters)
         print_losses(reference, circuit)
         return circuit
 

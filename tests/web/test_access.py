@@ -142,7 +142,7 @@ def test_a_shared_circuit_can_be_read_and_copied_but_not_changed(addresses, othe
     library.share(version.circuit, True)
     before, page = stored(), f"/circuits/{version.circuit_id}/1/"
     for address in [address for address, owned in addresses if owned]:
-        if not address.endswith(("/copy", "/copy/", "/sketches", "/prepare", "/prepare/")):
+        if not address.endswith(("/copy", "/copy/", "/sketches", "/prepare", "/prepare/", "/registers")):
             reading, *changing = (each.status_code for each in answers(other, address))
             assert set(changing) <= {404, 405, 422}, address
             assert reading in (404, 405, 422) or f"/circuits/{version.circuit_id}" in address, address

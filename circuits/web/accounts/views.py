@@ -5,10 +5,11 @@ from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import PasswordChangeView
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.utils.crypto import constant_time_compare
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -29,7 +30,9 @@ def enter(request: HttpRequest, token: str) -> HttpResponse:
         login(request, local_user(), "django.contrib.auth.backends.ModelBackend")
     elif not request.user.is_authenticated:
         messages.error(request, "That link has expired. Each run of pandora serve prints a new one.")
-    return redirect("library")
+    page = request.GET.get("next", "")
+    is_ours = page.startswith("/") and url_has_allowed_host_and_scheme(page, allowed_hosts=None)
+    return HttpResponseRedirect(page) if is_ours else redirect("library")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

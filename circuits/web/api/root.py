@@ -18,6 +18,7 @@ _TAGS = {
     "jobs": "jobs",
     "partitions": "partitions",
     "explorer": "viewer",
+    "following": "viewer",
     "blocks": "compiling",
     "estimates": "estimates",
     "rewriting": "rewriting",

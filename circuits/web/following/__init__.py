@@ -1,0 +1,1 @@
+"""Following an input on the map: the panel, and the route that reads the registers at its cursor."""
