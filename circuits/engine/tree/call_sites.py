@@ -30,6 +30,9 @@ class Site:
     caller: "Site | None"
     operands: Array
     """Its qubits among those of the caller's block. The root has none."""
+    turns_before: int = 0
+    turns_after: int = 0
+    """Those of a loop that were cut off."""
 
     @property
     def size(self) -> int:
@@ -46,12 +49,19 @@ class Site:
 
     def turn(self, at: int) -> "Site":
         """The one of its turns that holds the operation, or else the nearest."""
-        skipped = min(max((at - self.start) // self.size, 0), self.repeat - 1)
-        return replace(self, start=self.start + skipped * self.size, repeat=1)
+        if self.repeat == 1:
+            return self
+        return self._cut(min(max((at - self.start) // self.size, 0), self.repeat - 1), 1)
 
     def turns_between(self, start: int, stop: int) -> "Site":
         runs = runs_between(start, stop, self.size, self.repeat, self.start)
-        return self if len(runs) == self.repeat else replace(self, start=runs.start, repeat=len(runs))
+        return self._cut((runs.start - self.start) // self.size, len(runs))
+
+    def _cut(self, skipped: int, turns: int) -> "Site":
+        before, after = self.turns_before + skipped, self.turns_after + self.repeat - skipped - turns
+        return replace(
+            self, start=self.start + skipped * self.size, repeat=turns, turns_before=before, turns_after=after
+        )
 
     def in_circuit(self, qubits: Array) -> Array:
         """Qubits of its block, as the circuit numbers them."""
@@ -89,13 +99,28 @@ class Sites:
                 sites.append(Site(name, call.block, at, call.repeat, inverse, conditioned, turn, call.qubits))
         return sites
 
+    def edges(self, start: int, stop: int) -> list[int]:
+        """Where named calls start and end, strictly within a short range."""
+        edges, waiting = set[int](), [self.root]
+        while waiting:
+            for site in self.inside(waiting.pop(), start, stop):
+                turns = [
+                    site.turn(at) for at in runs_between(start, stop, site.size, site.repeat, site.start)
+                ]
+                edges.update(edge for turn in turns if site.name for edge in (turn.start, turn.stop))
+                waiting += turns
+        return sorted(edge for edge in edges if start < edge < stop)
+
+    def at(self, position: int) -> Site:
+        """The innermost named call that holds an operation. Of a loop, it is the one turn that does."""
+        if not 0 <= position < self.root.stop:
+            raise CircuitError(f"there is no operation {position:,}: this circuit has {self.root.stop:,}")
+        site = self.root
+        while not site.block.is_leaf:
+            site = self.inside(site, position, position + 1)[0].turn(position)
+        return site if site.name else site.stack()[-2]
+
 
 def stack_at(circuit: Circuit, position: int) -> list[Site]:
-    """The named calls that hold an operation, from the root down. Of a loop, it has the one turn that does."""
-    sites, operations = Sites(circuit), circuit.counts.operations
-    if not 0 <= position < operations:
-        raise CircuitError(f"there is no operation {position:,}: this circuit has {operations:,}")
-    site = sites.root
-    while not site.block.is_leaf:
-        site = sites.inside(site, position, position + 1)[0].turn(position)
-    return [each for each in site.stack() if each.name]
+    """The named calls that hold an operation, from the root down."""
+    return Sites(circuit).at(position).stack()

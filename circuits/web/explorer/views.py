@@ -6,9 +6,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from circuits.engine.explore.calls.flame import folded_flame, has_calls
 from circuits.engine.explore.density import MOST_OPERATIONS
+from circuits.engine.explore.wide import in_turn
 from circuits.engine.formats.registry import FORMATS
 from circuits.engine.rewrite.rules.library import builtin_rules
+from circuits.engine.tree.block_names import names_in
+from circuits.engine.tree.call_sites import Sites
+from circuits.engine.tree.circuit import Circuit, Layout
 from circuits.jobs.summaries import is_sketched
 from circuits.store.library import open_version, stats_of
 from circuits.store.models import Version
@@ -16,7 +21,10 @@ from circuits.store.rules import rules_of
 from circuits.web.access import person, version_or_404
 from circuits.web.api.schemas import reference_to
 from circuits.web.downloads.responses import file_stem
+from circuits.web.explorer.calls import LONGEST_NAME
 from circuits.web.versions.choosing import chosen_pair, version_choices
+
+SUGGESTED_NAMES = 1000
 
 
 @require_safe
@@ -27,6 +35,9 @@ def explore_page(request: HttpRequest, circuit_id: int, number: int) -> HttpResp
         "viewer": _viewer(version),
         "formats": FORMATS.values(),
         "patterns": _patterns(request),
+        "names": sorted(
+            {name[:LONGEST_NAME] for name in names_in(Layout.from_json(version.layout)).values()}
+        )[:SUGGESTED_NAMES],
     }
     return render(request, "explorer/explore.html", context)
 
@@ -47,8 +58,15 @@ def _viewer(version: Version) -> dict[str, Any]:
         "truncated": circuit.counts.operations >= MOST_OPERATIONS,
         "qubits": circuit.layout.qubits,
         "registers": [[each.name, each.size] for each in circuit.layout.qregs],
+        "structured": _is_structured(circuit),
         "sketched": is_sketched(version),
     }
+
+
+def _is_structured(circuit: Circuit) -> bool:
+    sites = Sites(circuit)
+    with in_turn(circuit):
+        return bool(sites.names or (circuit.counts.operations and has_calls(folded_flame(sites))))
 
 
 @require_safe

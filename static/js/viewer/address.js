@@ -12,5 +12,5 @@ export function toAddress(name, value) {
   if (value === null) wanted.delete(name);
   else wanted.set(name, value);
   clearTimeout(timer);
-  timer = setTimeout(() => history.replaceState(null, "", query()), 120);
+  timer = setTimeout(() => history.replaceState(null, "", query() + location.hash), 120);
 }

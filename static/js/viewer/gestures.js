@@ -1,5 +1,6 @@
-// Mouse, trackpad, touch and keyboard on the viewer's canvas.
+// Mouse, trackpad, touch and keyboard on the viewer's canvas and flame track.
 
+import { RULER } from "./frame.js";
 import { clamp } from "./viewport.js";
 
 const CLICK_PIXELS = 4;
@@ -19,11 +20,11 @@ const KEYS = {
 export function followGestures(canvas, viewer) {
   const { view } = viewer;
   const shares = ({ offsetX, offsetY }) => {
-    const { left, top, width, height } = viewer.frame;
-    return [clamp((offsetX - left) / width, 0, 1), clamp((offsetY - top) / height, 0, 1)];
+    const { left, width, rows } = viewer.frame;
+    return [clamp((offsetX - left) / width, 0, 1), (rows.at(offsetY) - view.low) / view.rows];
   };
-  const moving = (type, act, options) =>
-    canvas.addEventListener(type, (event) => {
+  const moving = (type, act, { on = canvas, ...options } = {}) =>
+    on.addEventListener(type, (event) => {
       if (act(event) === false) return;
       event.preventDefault();
       viewer.moved();
@@ -31,17 +32,18 @@ export function followGestures(canvas, viewer) {
 
   moving("keydown", (event) => {
     const keys = Object.keys(KEYS).find((each) => each.split(" ").includes(event.key));
-    return keys && !event.ctrlKey && !event.metaKey && !event.altKey ? KEYS[keys](view) : false;
-  });
-  moving("dblclick", (event) => view.zoom(0.25, ...shares(event)));
+    return keys && !event.defaultPrevented && !event.ctrlKey && !event.metaKey && !event.altKey ? KEYS[keys](view) : false;
+  }, { on: viewer.stage });
+  moving("dblclick", (event) => !viewer.hasJustZoomed && view.zoom(0.25, ...shares(event)));
   moving("wheel", (event) => {
+    const point = viewer.pointOf(event);
     // A trackpad's pinch arrives as a wheel with Ctrl, in small steps.
     const pixels = event.deltaMode ? 30 : 1;
     const factor = (delta) => Math.exp(clamp(delta * pixels * (event.ctrlKey ? 0.012 : 0.004), -0.7, 0.7));
-    if (event.shiftKey || event.offsetX < viewer.frame.left) view.zoomQubits(factor(event.deltaY || event.deltaX), shares(event)[1]);
+    if (event.shiftKey || point.offsetX < viewer.frame.left) view.zoomQubits(factor(event.deltaY || event.deltaX), shares(point)[1]);
     else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) view.pan((event.deltaX * pixels) / viewer.frame.width, 0);
-    else view.zoom(factor(event.deltaY), ...shares(event));
-  }, { passive: false });
+    else view.zoom(factor(event.deltaY), ...shares(point));
+  }, { on: viewer.stage, passive: false });
   followPointers(canvas, viewer, shares);
 }
 
@@ -56,10 +58,13 @@ function followPointers(canvas, viewer, shares) {
     canvas.setPointerCapture(event.pointerId);
     down.set(event.pointerId, point(event));
     press = { from: point(event), dragged: down.size > 1, selecting: viewer.canSelect && (event.shiftKey || viewer.selecting) };
+    press.onRuler = viewer.canSelect && event.offsetY < RULER;
+    if (press.onRuler) viewer.cursorTo(press.from);
   });
   canvas.addEventListener("pointermove", (event) => {
     const [before, now] = [down.get(event.pointerId), point(event)];
     if (!before) return viewer.hover(now);
+    if (press.onRuler) return viewer.cursorTo(now);
     press.dragged ||= apart(press.from, now) > CLICK_PIXELS;
     if (!press.dragged) return;
     down.set(event.pointerId, now);
@@ -70,7 +75,7 @@ function followPointers(canvas, viewer, shares) {
     viewer.moved();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (!down.delete(event.pointerId)) return;
+    if (!down.delete(event.pointerId) || press.onRuler) return;
     if (!press.dragged) viewer.click(point(event));
     else if (press.selecting) viewer.closeBand();
   });

@@ -6,11 +6,11 @@ const SMALLEST = 7;
 
 export function drawGate(pen, frame, gate, colours, lit) {
   const [x, room] = [frame.x(gate.x), gate.pitch * frame.perOperation];
-  const size = Math.min(0.8 * frame.perQubit, 0.85 * room, LARGEST);
+  const tall = Math.min(...gate.marks.map((mark) => frame.rows.heightOf(mark.qubit)));
+  const size = Math.min(0.8 * tall, 0.85 * room, LARGEST);
   const ink = lit ? colours.accent : colours.ink(gate.style);
   const stroke = { stroke: ink, width: lit ? 2 : Math.min(1.3, Math.max(size / 9, 0.7)), dashed: gate.conditioned };
-  // A line that ends far off the canvas is slow to dash.
-  const y = (qubit) => Math.max(-LARGEST, Math.min(frame.y(qubit + 0.5), pen.height + LARGEST));
+  const y = (qubit) => frame.rows.wire(qubit);
   if (gate.bottom > gate.top && gate.style !== "barrier") {
     pen.line(x, y(gate.top), x, y(gate.bottom), { ...stroke, opacity: size < SMALLEST && !lit ? 0.3 : 1 });
   }
@@ -18,7 +18,7 @@ export function drawGate(pen, frame, gate, colours, lit) {
     if (size >= SMALLEST) {
       SHAPES[mark.shape](pen, { x, y: y(mark.qubit), size, room, text: mark.text, stroke, ink, colours });
     } else {
-      const [width, height] = [room, frame.perQubit].map((side) => Math.max(1.5, Math.min(0.8 * side, SMALLEST)));
+      const [width, height] = [room, tall].map((side) => Math.max(1.5, Math.min(0.8 * side, SMALLEST)));
       pen.rect(x - width / 2, y(mark.qubit) - height / 2, width, height, { fill: gate.style === "unitary" && !lit ? colours.blue : ink });
     }
   }

@@ -3,7 +3,7 @@
 import { palette, pictureOf } from "./palette.js";
 import { CanvasPen } from "./pens.js";
 
-const TRACK = 22;
+const TRACK = 16;
 
 export function drawMinimap(canvas, view, overview, left) {
   const pen = new CanvasPen(canvas);
@@ -14,7 +14,7 @@ export function drawMinimap(canvas, view, overview, left) {
   pen.text("All", left - 7, height / 2, { fill: colours.muted, align: "right" });
   [["T", overview.tracks.t_count, colours.orange], ["2q", overview.tracks.two_qubit, colours.green]].forEach(([name, values, fill], index) => {
     const [floor, most, step] = [height + (index + 1) * TRACK, Math.max(...values), width / values.length];
-    pen.text(name, left - 7, floor - TRACK / 2 + 2, { fill: colours.muted, align: "right" });
+    pen.text(name, left - 7, floor - TRACK / 2 + 1, { fill: colours.muted, align: "right" });
     pen.line(left, floor - 0.5, pen.width, floor - 0.5, { stroke: colours.line });
     values.forEach((value, column) => {
       const [x, tall] = [Math.floor(left + column * step), most && ((TRACK - 4) * value) / most];

@@ -1,6 +1,7 @@
 // Two pens with the same strokes, so that a saved SVG is the picture on the canvas.
 
 const FONT = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
+const PROSE = "system-ui, sans-serif";
 
 export class CanvasPen {
   // Clears the canvas, and matches it to the screen's pixels.
@@ -28,16 +29,32 @@ export class CanvasPen {
   }
 
   rect(x, y, width, height, style) {
-    this.#shape((context) => context.rect(x, y, width, height), style);
+    this.#shape((context) => context.roundRect(x, y, width, height, style.radius ?? 0), style);
   }
 
   circle(x, y, radius, style) {
     this.#shape((context) => context.arc(x, y, radius, 0, 2 * Math.PI), style);
   }
 
-  text(text, x, y, { fill, size = 11, align = "center" }) {
-    Object.assign(this.context, { fillStyle: fill, font: `${size}px ${FONT}`, textAlign: align });
-    this.context.fillText(text, x, y);
+  text(text, x, y, { fill, size = 11, align = "center", prose = false, weight = 400, turned = false }) {
+    const { context } = this;
+    Object.assign(context, { fillStyle: fill, font: `${weight} ${size}px ${prose ? PROSE : FONT}`, textAlign: align });
+    if (!turned) return context.fillText(text, x, y);
+    context.save();
+    context.transform(0, -1, 1, 0, x, y);
+    context.fillText(text, 0, 0);
+    context.restore();
+  }
+
+  // What `draw` draws shows only within the boxes.
+  clipped(boxes, draw) {
+    const { context } = this;
+    context.save();
+    context.beginPath();
+    for (const box of boxes) context.rect(...box);
+    context.clip();
+    draw();
+    context.restore();
   }
 
   image(canvas, x, y, width, height) {
@@ -50,6 +67,8 @@ export class CanvasPen {
 const ANCHORS = { left: "start", center: "middle", right: "end" };
 
 export class SvgPen {
+  #clips = 0;
+
   constructor(width, height) {
     Object.assign(this, { width, height });
     this.root = svgElement("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT });
@@ -65,16 +84,25 @@ export class SvgPen {
   }
 
   rect(x, y, width, height, style) {
-    this.#shape("rect", { x, y, width, height }, style);
+    this.#shape("rect", { x, y, width, height, rx: style.radius ?? 0 }, style);
   }
 
   circle(cx, cy, r, style) {
     this.#shape("circle", { cx, cy, r }, style);
   }
 
-  text(text, x, y, { fill, size = 11, align = "center" }) {
-    const placing = { "font-size": size, "text-anchor": ANCHORS[align], "dominant-baseline": "central" };
-    this.root.appendChild(svgElement("text", { x, y, fill, ...placing })).textContent = text;
+  text(text, x, y, { fill, size = 11, align = "center", prose = false, weight = 400, turned = false }) {
+    const font = { "font-size": size, "font-weight": weight, ...(prose && { "font-family": PROSE }) };
+    const placing = { "text-anchor": ANCHORS[align], "dominant-baseline": "central", ...(turned && { transform: `rotate(-90 ${x} ${y})` }) };
+    this.root.appendChild(svgElement("text", { x, y, fill, ...font, ...placing })).textContent = text;
+  }
+
+  clipped(boxes, draw) {
+    const [outer, id] = [this.root, `clip-${(this.#clips += 1)}`];
+    outer.appendChild(svgElement("clipPath", { id })).append(...boxes.map(([x, y, width, height]) => svgElement("rect", { x, y, width, height })));
+    this.root = outer.appendChild(svgElement("g", { "clip-path": `url(#${id})` }));
+    draw();
+    this.root = outer;
   }
 
   image(canvas, x, y, width, height) {

@@ -4,7 +4,7 @@ import { address, call, reason } from "../api.js";
 import { make, number } from "../dom.js";
 import { toAddress } from "./address.js";
 
-const COUNTS = { qubits: "Qubits", gates: "Gates", t_equivalent: "T-count", toffoli: "Toffolis", two_qubit: "Two-qubit", rotations: "Rotations" };
+const COUNTS = { qubits: "Qubits", gates: "Gates", t_compiled: "T-count", toffoli: "Toffolis", two_qubit: "Two-qubit", rotations: "Rotations" };
 
 export class RegionPanel {
   constructor(panel, viewer) {
@@ -43,7 +43,7 @@ export class RegionPanel {
   #fill(region, { refusal, stats: counts, formats, quirk_link: link, quirk_refusal: noLink }) {
     this.status.textContent = refusal ?? (noLink ? `${noLink[0].toUpperCase()}${noLink.slice(1)}.` : "");
     if (refusal) return;
-    const tile = ([key, label]) => make("div", {}, make("dt", {}, label), make("dd", {}, number(counts[key])));
+    const tile = ([key, label]) => make("div", {}, make("dt", {}, label), make("dd", {}, counts[`${key}_is_exact`] === false ? "≈ " : "", number(counts[key])));
     this.counts.replaceChildren(...Object.entries(COUNTS).filter(([key], index) => index < 3 || counts[key]).map(tile));
     if (!formats.length) {
       this.status.textContent = "To download a region this large, save it as a circuit.";

@@ -1,22 +1,24 @@
-// Fetching what a view needs: a density map from afar, and runs of gates from near.
+// Fetching what a view needs: its calls, a density map from afar, and runs of gates from near.
 
 import { call } from "../api.js";
-import { packIntoLayers } from "./layers.js";
+import { linked } from "./calls.js";
 
 // Gates are fetched and packed in runs that start at multiples of this, so that panning never reshuffles them.
 export const RUN = 512;
 const MOST_GATES_DRAWN = 8 * RUN;
 const RUNS_KEPT = 64;
 const MOST_COLUMNS = 1024;
+const MOST_PIXELS = 4096;
 const MOST_ROWS = 256;
 
 const bytes = (text) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
 
 export class Source {
   #runs = new Map();
+  #asked = null;
 
   constructor(path, operations) {
-    Object.assign(this, { path, operations, overview: null, latest: null });
+    Object.assign(this, { path, operations, overview: null, latest: null, calls: [] });
   }
 
   async density(area, columns) {
@@ -45,16 +47,25 @@ export class Source {
     // Very wide gates come with only the operands that were in view.
     if (known && !(known.clipped && (known.low !== low || known.high !== high))) return known;
     const stop = Math.min(start + RUN, this.operations);
-    const { gates } = await call(`${this.path}/gates`, { start, stop, low, high });
-    const run = { low, high, clipped: gates.some((gate) => gate.clipped), gates: packIntoLayers(gates, start, stop) };
+    const { gates, edges } = await call(`${this.path}/gates`, { start, stop, low, high });
+    const run = { start, stop, low, high, clipped: gates.some((gate) => gate.clipped), gates, edges };
     this.#runs.set(start, run);
     if (this.#runs.size > RUNS_KEPT) this.#runs.delete(this.#runs.keys().next().value);
     return run;
   }
 
-  async load(view, pixels) {
-    const [area, starts] = [view.area, this.#startsFor(view)];
-    if (starts.length) await Promise.all(starts.map((start) => this.run(start, area)));
-    else this.latest = await this.density(area, pixels / 2);
+  async loadGates(view) {
+    await Promise.all(this.#startsFor(view).map((start) => this.run(start, view.area)));
+  }
+
+  async loadDensity(view, pixels) {
+    this.latest = await this.density(view.area, pixels / 2);
+  }
+
+  async loadCalls({ area: { start, stop } }, pixels) {
+    const query = { start, stop, columns: Math.max(Math.min(Math.round(pixels), MOST_PIXELS), 1) };
+    if (String(Object.values(query)) === this.#asked) return;
+    this.calls = linked((await call(`${this.path}/calls`, query)).calls, start, stop);
+    this.#asked = String(Object.values(query));
   }
 }

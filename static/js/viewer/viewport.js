@@ -7,10 +7,12 @@ const LEAST_ROWS = 4;
 // Zooming in on operations zooms in on qubits too, but only once there are fewer than this many operations a qubit.
 const OPERATIONS_A_ROW = 4;
 const READABLE_ROWS = 16;
+export const READABLE_SPAN = 40;
 
 export class Viewport {
-  constructor(operations, qubits) {
-    Object.assign(this, { operations, qubits, start: 0, span: operations, low: 0, rows: qubits });
+  // Calls reach across whole registers, so in a `structured` circuit qubits are zoomed only on request.
+  constructor({ operations, qubits, structured }) {
+    Object.assign(this, { operations, qubits, structured, start: 0, span: operations, low: 0, rows: qubits });
   }
 
   get stop() {
@@ -28,6 +30,12 @@ export class Viewport {
     this.set({ span: Infinity, rows: Infinity });
   }
 
+  // With a margin, in which its neighbours show.
+  frame({ start, stop }) {
+    const margin = 0.02 * (stop - start);
+    this.set({ start: start - margin, span: stop - start + 2 * margin, rows: Infinity });
+  }
+
   // By shares of the view.
   pan(across, down) {
     this.set({ start: this.start + across * this.span, low: this.low + down * this.rows });
@@ -39,7 +47,8 @@ export class Viewport {
     const [before, anchor] = [this.span, this.start + x * this.span];
     this.set({ span: before * factor });
     this.set({ start: anchor - x * this.span });
-    this.zoomQubits(factor > 1 && this.span === this.operations ? factor : suited(this.span) / suited(before), y);
+    if (factor > 1 && this.span === this.operations) this.zoomQubits(factor, y);
+    else if (!this.structured) this.zoomQubits(suited(this.span) / suited(before), y);
   }
 
   zoomQubits(factor, y = 0.5) {
@@ -50,7 +59,8 @@ export class Viewport {
 
   // Near enough to read, and moving no more than it must.
   reveal(position, qubit) {
-    const [span, rows] = [Math.min(this.span, 60), Math.min(this.rows, 24)];
+    const span = Math.min(this.span, this.structured ? READABLE_SPAN : 60);
+    const rows = this.structured && position !== null ? this.rows : Math.min(this.rows, 24);
     const within = (value, first, size) => value > first + 0.02 * size && value < first + 0.98 * size;
     if (position !== null && !(span === this.span && within(position, this.start, span))) {
       this.set({ span, start: position - span / 2 });

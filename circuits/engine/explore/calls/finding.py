@@ -48,6 +48,7 @@ def find_call(sites: Sites, name: str, at: int, backwards: bool = False) -> Foun
 
 def _mirrored(site: Site, end: int) -> Site:
     caller = site.caller and _mirrored(site.caller, end)
+    site = replace(site, turns_before=site.turns_after, turns_after=site.turns_before)
     return replace(site, start=end - site.stop, inverse=not site.inverse, caller=caller)
 
 
@@ -92,7 +93,7 @@ def _first(sites: Sites, root: Site, name: str, at: int) -> Found:
 
 def _first_turns(site: Site, at: int) -> Iterator[Site]:
     """Up to the first that lies wholly beyond the position."""
-    first = site.turn(at) if site.repeat > 1 else site
+    first = site.turn(at)
     yield first
     if first.start < at and first.stop < site.stop:
         yield site.turn(first.stop)

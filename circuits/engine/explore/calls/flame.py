@@ -27,6 +27,7 @@ MOST_BARS = 1000
 CALL, GATES, SEVERAL = "call", "gates", "several"
 
 _A_BAR = 150
+_MOST_ABREAST = 24
 _FINE_LEVELS = 6
 """Levels of narrow or folded bars below those that fill much of the view."""
 _WIDE = 1 / 4
@@ -120,8 +121,9 @@ def costs_of(bars: Iterable[Bar], sites: Sites) -> dict[Bar, Cost]:
 
 
 def hues_of(sites: Sites) -> dict[str, int]:
-    """For each name, in degrees. Steps of the golden angle keep any few of them apart."""
-    return {name: (210 + 137 * rank) % 360 for rank, name in enumerate(sorted(set(sites.names.values())))}
+    """For each name, in degrees. They are evenly spaced, and shuffled so that names which sort together lie apart."""
+    names = sorted(enumerate(sorted(set(sites.names.values()))), key=lambda each: each[0] * 137 % 360)
+    return {name: (210 + 360 * rank // len(names)) % 360 for rank, (_, name) in enumerate(names)}
 
 
 def flame(sites: Sites, view: range, columns: int) -> Bar:
@@ -129,9 +131,16 @@ def flame(sites: Sites, view: range, columns: int) -> Bar:
     return _Flame(sites, view, columns, columns // _NARROW).grown(Bar([sites.root], 0, 1))
 
 
-def folded_flame(sites: Sites, abreast: int) -> Bar:
-    """Of the whole circuit, with everything that repeats drawn once, and at most so many children to a bar."""
-    return _Flame(sites, range(sites.root.stop), 4096, abreast).grown(Bar([sites.root], 0, 1, to_scale=False))
+def folded_flame(sites: Sites) -> Bar:
+    """Of the whole circuit, with everything that repeats drawn once, and few children to a bar."""
+    return _Flame(sites, range(sites.root.stop), 4096, _MOST_ABREAST).grown(
+        Bar([sites.root], 0, 1, to_scale=False)
+    )
+
+
+def has_calls(root: Bar) -> bool:
+    """One call of everything does not count, since generators wrap even a plain list of gates in one."""
+    return any(site.name for bar in root.below() if bar.fold or bar.width < 0.999 for site in bar.sites)
 
 
 class _Flame:

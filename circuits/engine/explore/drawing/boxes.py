@@ -20,8 +20,6 @@ from circuits.engine.tree.call_sites import LOOP, Sites
 from circuits.engine.tree.circuit import Circuit, Layout
 from circuits.engine.tree.slicing import gates_between
 
-MOST_ABREAST = 24
-
 _MOST_ROWS, _MOST_OPENED, _WIDEST, _FEW_GATES = 12, 3, 900, 16
 _GAP, _HEADER, _FOOTER, _THIN, _LINE = 9, 24, 50, 22, 14
 
@@ -86,7 +84,7 @@ def _label(bar: Bar) -> str:
 
 
 def _times(bar: Bar, number: int) -> str:
-    return f"×{'≈' * bar.sampled}{in_words(number)}" if number > 1 else ""
+    return f"×{'~' * bar.sampled}{in_words(number)}" if number > 1 else ""
 
 
 class _Picture:

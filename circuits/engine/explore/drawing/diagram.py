@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from circuits.engine.explore.calls.flame import folded_flame
-from circuits.engine.explore.drawing.boxes import MOST_ABREAST, boxes_svg
+from circuits.engine.explore.calls.flame import folded_flame, has_calls
+from circuits.engine.explore.drawing.boxes import boxes_svg
 from circuits.engine.explore.drawing.preview import preview_of
 from circuits.engine.explore.wide import in_turn
 from circuits.engine.tree.call_sites import Sites
@@ -20,11 +20,7 @@ def diagram_of(circuit: Circuit, map_url: str = "") -> Diagram:
     """Its top-level calls, or its gates if it has no calls to speak of. With `map_url`, each call is a link to it there."""
     with in_turn(circuit):
         sites = Sites(circuit)
-        if circuit.counts.operations:
-            root = folded_flame(sites, MOST_ABREAST)
-            # A generator wraps even a plain list of gates in one named call.
-            parts = (bar for bar in root.below() if bar.fold or bar.width < 0.999)
-            if any(site.name for bar in parts for site in bar.sites):
-                return Diagram("Its calls", boxes_svg(circuit, sites, root, map_url))
+        if circuit.counts.operations and has_calls(root := folded_flame(sites)):
+            return Diagram("Its calls", boxes_svg(circuit, sites, root, map_url))
         preview = preview_of(circuit)
         return Diagram(preview.title, preview.drawing.svg)
