@@ -58,7 +58,7 @@ def prove(
     """
     if any(isinstance(each, Block) and each.counts.operations > MAX_OPERATIONS for each in (before, after)):
         return Proof("a block is too large to be checked in one piece")
-    first, second = (each if isinstance(each, Gates) else all_gates(each) for each in (before, after))
+    first, second = map(_gates_of, (before, after))
     widths = (before.qubits, before.clbits) if isinstance(before, Block) else None
     if epsilon is None:
         if _may_double_angles(second):
@@ -93,6 +93,13 @@ def prove(
         else:
             return Proof(distance=distance, approximate=epsilon is not None and distance > 0)
     return Proof(gaps[0])
+
+
+def _gates_of(side: Block | Gates) -> Gates:
+    """A leaf's gates are not copied: synthesised rotations make them hundreds of megabytes."""
+    if isinstance(side, Gates):
+        return side
+    return side.gates() if side.is_leaf else all_gates(side)
 
 
 def _may_double_angles(gates: Gates) -> bool:

@@ -97,7 +97,8 @@ class _Question:
 
     def _lowered(self, gates: Gates) -> Lowered:
         self._budget.spend(_WORK_A_GATE // 2 * len(gates))
-        return lower(moved(gates, *self._maps), len(self.qubits))
+        in_place = all(np.array_equal(each, np.arange(len(each))) for each in self._maps)
+        return lower(gates if in_place else moved(gates, *self._maps), len(self.qubits))
 
     def inputs(self) -> Inputs:
         zero = [*self.qubits["zero"].tolist(), True]
