@@ -11,6 +11,7 @@ from circuits.engine.equivalence.structure.claims import Claim
 from circuits.engine.equivalence.structure.classical_runs import ClassicalRun, Lanes
 from circuits.engine.equivalence.structure.footprints import Footprints
 from circuits.engine.equivalence.structure.in_step import distinct_claims
+from circuits.engine.equivalence.structure.refuting.always_kept import always_kept
 from circuits.engine.equivalence.tableau.clifford import identity_tableau, made_dense
 from circuits.engine.equivalence.tableau.propagation import pauli_counterexample
 from circuits.engine.ir import gates as g
@@ -32,6 +33,7 @@ def warm_up_checks() -> None:
     footprints.of(measured)
     twice = Composite([measured, measured], 2, 1).as_call()
     distinct_claims(Claim([twice], [twice], np.zeros(2, dtype=bool), np.zeros(1, dtype=bool)), footprints)
+    always_kept(chain(2, Gate(g.RELEASE_ZERO, (1,))).root.as_call(), Budget())
     lanes = Lanes.starting(np.zeros(2, dtype=np.uint64))
     ClassicalRun(footprints, lambda call: None, Budget()).follow(measured, lanes)
     peeled_distance(Pairing(chain(2), chain(2), Options(ancillas=(0,))).whole(Budget()), 1e-7, Budget())

@@ -31,6 +31,11 @@ def with_flags(before: Gates, after: Gates, settled: Array) -> tuple[Gates, Gate
     return first, _copying(after, places, len(settled) + np.arange(len(names))), len(names)
 
 
+def flagged_qubits(after: Gates, settled: Array) -> Array:
+    """For each flag of `with_flags`, the qubit that is copied to it."""
+    return _releases(after, settled)[1] >> 32
+
+
 def with_closing_assertions(problem: Problem) -> Problem:
     """The first circuit's assertions as ones at its end, on flags, where a simulation looks for them."""
     if problem.asserting is None:

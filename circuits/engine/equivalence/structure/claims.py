@@ -103,12 +103,17 @@ class Stop:
     reason: str
     differ: bool = False
     """Whether those operations are known to differ. The whole may still be equal."""
+    around: tuple[tuple[Span, Span], ...] = ()
+    """Stretches that hold those operations, the innermost first. All before each of them is proved."""
 
-    def shifted(self, first: int, second: int) -> "Stop":
-        (start, stop), (other_start, other_stop) = self.spans
-        return replace(
-            self, spans=((start + first, stop + first), (other_start + second, other_stop + second))
+    def within(self, segment: Segment, first: int, second: int) -> "Stop":
+        """For the caller, in which the segment that has this stop starts at these operations."""
+        whole = (0, operations(segment.first)), (0, operations(segment.second))
+        spans, *around = (
+            ((start + first, stop + first), (other_start + second, other_stop + second))
+            for (start, stop), (other_start, other_stop) in (self.spans, *self.around, whole)
         )
+        return replace(self, spans=spans, around=tuple(dict.fromkeys(around)))
 
 
 @dataclass(frozen=True)
@@ -126,7 +131,9 @@ class Argument:
         """For a claim whose operations stand elsewhere than in the one that was argued."""
         if not self.stop:
             return self
-        return Argument(self.uses, replace(self.stop, spans=((0, claim.sizes[0]), (0, claim.sizes[1]))))
+        return Argument(
+            self.uses, replace(self.stop, spans=((0, claim.sizes[0]), (0, claim.sizes[1])), around=())
+        )
 
 
 def operations(calls: Calls) -> int:

@@ -1,18 +1,20 @@
 """Following 64 classical inputs through a block tree, one to each bit of a word, without flattening it.
 
 Phases are left out, so a diagonal gate or a measurement does nothing. A block of other gates, such as lowered
-Toffolis and gadgets, is run as the reversible block that it was proved equal to. If there is none, a few of the
-inputs are simulated on it. An input that cannot be followed is lost, and says nothing from there on.
+Toffolis and gadgets, is run as the reversible block that it was proved equal to. If there is none, or it does
+not hold for some inputs, a few of those are simulated on the block, and failing that on a small caller of it. An input
+that cannot be followed is lost, and says nothing from there on.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from circuits.engine.equivalence.budget import SLICE, Budget
-from circuits.engine.equivalence.prepare.assertions import with_flags
-from circuits.engine.equivalence.prepare.controlled import Controlled, control_at, with_one_target
+from circuits.engine.equivalence.prepare.assertions import flagged_qubits, with_flags
+from circuits.engine.equivalence.prepare.controlled import Controlled, control_at, gate_list, with_one_target
 from circuits.engine.equivalence.prepare.wire_roles import wire_roles
 from circuits.engine.equivalence.simulation.bit_parallel import FLIPS
 from circuits.engine.equivalence.simulation.deferred_measurement import purified
@@ -33,17 +35,25 @@ from circuits.engine.tree.flatten import all_gates
 LANES = 64
 ALL_LANES = (1 << LANES) - 1
 
-_SIMULATED_LANES, _MOST_TERMS = 4, 1 << 10
-_LIKELY, _CERTAIN = 0.1, 1e-12
+_SIMULATED_LANES, _MOST_TERMS, _SIMULATED_WHOLE = 4, 1 << 10, 1 << 13
+LIKELY, _CERTAIN = 0.1, 1e-12
 _SMALL_BLOCK, _HELD_GATES = 1 << 10, 1 << 22
 
-_ZEROES = g.kind_set(g.INIT_ZERO, g.RESET, g.DISCARD)
-_KEEPS = g.column(lambda kind: set(kind.commutes) == {"z"} or kind.code in (g.MEASURE, g.BARRIER), bool)
+ZEROES = g.kind_set(g.INIT_ZERO, g.RESET, g.DISCARD)
+KEEPS = g.column(lambda kind: set(kind.commutes) == {"z"} or kind.code in (g.MEASURE, g.BARRIER), bool)
 _SWAPS = g.column(lambda kind: (kind.base or kind.name) == "swap", bool)
-_CLASSICAL = FLIPS | _ZEROES | _KEEPS | _SWAPS | g.kind_set(g.RELEASE_ZERO)
+_CLASSICAL = FLIPS | ZEROES | KEEPS | _SWAPS | g.kind_set(g.RELEASE_ZERO)
 
 StandIn = Callable[[Call], Claim | None]
 """A proved claim whose second side is one run of the call's block, on all the claim's wires."""
+
+
+class Chances(NamedTuple):
+    ones: Array
+    failing: Array
+    """By qubit, that of ending as 1, and the largest of being released as 1."""
+    holding_inside: bool
+    """Whether the assertions before the end hold."""
 
 
 @dataclass
@@ -52,16 +62,35 @@ class Lanes:
     broken: Array
     """By qubit, a word with its value on each input, and one with the inputs on which it was released as 1."""
     lost: int = 0
-    exact: bool = False
-    """Whether an assertion counts as broken only in a basis state, and not by a chance of finding a 1."""
+    labels: Array | None = None
+    """If the lanes are terms of one superposition, a mask of the qubits that tell its terms apart at the start."""
+    may_interfere: bool = False
+    """Whether such a qubit has been written. A chance of breaking an assertion may then cancel between terms."""
+    least_chance: float = 1.0
+    """With which the broken assertions fail on their lanes."""
     unreturned: int = 0
     """The inputs whose first broken assertions are on ancillas that a leaf or a small block opens for itself."""
     spoilt: int = 0
     """Those that have broken any so far."""
 
     @classmethod
-    def starting(cls, values: Array, lost: int = 0, exact: bool = False) -> "Lanes":
-        return cls(values.copy(), np.zeros_like(values), lost, exact)
+    def starting(cls, values: Array, lost: int = 0, labels: Array | None = None) -> "Lanes":
+        return cls(values.copy(), np.zeros_like(values), lost, labels)
+
+    def write(self, qubits: Array) -> None:
+        self.may_interfere |= self.labels is not None and bool(self.labels[qubits].any())
+
+    def take(self, lane: int, qubits: Array, found: Chances) -> None:
+        """What a simulation has made of one lost lane. It is followed further if it is in a basis state."""
+        certain = found.holding_inside and np.allclose(found.ones, found.ones > 0.5, rtol=0, atol=_CERTAIN)
+        broken = (found.failing > LIKELY) & (certain or not self.may_interfere)
+        if broken.any():
+            self.broken[qubits] |= broken.astype(np.uint64) << np.uint64(lane)
+            self.spoilt |= 1 << lane
+            self.least_chance = self.least_chance if certain else LIKELY
+        if certain:
+            self.values[qubits] |= (found.ones > 0.5).astype(np.uint64) << np.uint64(lane)
+            self.lost ^= 1 << lane
 
     @property
     def any_broken(self) -> int:
@@ -70,9 +99,10 @@ class Lanes:
 
 class ClassicalRun:
     def __init__(self, footprints: Footprints, stand_in: StandIn, budget: Budget) -> None:
-        self._footprints, self._stand_in, self._budget = footprints, stand_in, budget
+        self.footprints, self._stand_in, self._budget = footprints, stand_in, budget
         self._gates: dict[tuple[bytes, bool], Gates | None] = {}
-        self._purified: dict[tuple[bytes, bool], tuple[Controlled, int, int]] = {}
+        self._purified: dict[tuple[bytes, bool], tuple[Controlled, int, Array]] = {}
+        self._targets: dict[bytes, Array] = {}
         self._held = 0
 
     def follow(self, call: Call, lanes: Lanes) -> None:
@@ -85,6 +115,8 @@ class ClassicalRun:
                 turns, followed = part.repeat if len(gates) else 0, np.uint64(ALL_LANES ^ lanes.lost)
                 _run(gates.ops, gates.lists, wires, turns, followed, lanes.values, lanes.broken)
                 self._budget.spend()
+            if lanes.labels is not None:
+                lanes.write(wires[self._written(call, gates)])
             if call.block.counts.has(g.Role.RELEASE):
                 self._note_unreturned(call, lanes)
         else:
@@ -93,10 +125,16 @@ class ClassicalRun:
                     break
                 self._follow_once(call, lanes)
 
+    def _written(self, call: Call, gates: Gates) -> Array:
+        if call.block.key not in self._targets:
+            listed = gate_list(gates)
+            self._targets[call.block.key] = np.unique(listed.wires[listed.starts[1:] - 1])
+        return self._targets[call.block.key]
+
     def _note_unreturned(self, call: Call, lanes: Lanes) -> None:
         broken = lanes.broken[call.qubits]
         if new := int(np.bitwise_or.reduce(broken)) & ~lanes.spoilt:
-            own = self._footprints.of(call)
+            own = self.footprints.of(call)
             given = ~INITIALISES[own.first] | (own.last != RELEASED)
             lanes.unreturned |= new & ~int(np.bitwise_or.reduce(broken[given]))
             lanes.spoilt |= new
@@ -104,13 +142,17 @@ class ClassicalRun:
     def _follow_once(self, call: Call, lanes: Lanes) -> None:
         self._budget.spend()
         claim = None if _is_classical(call) else self._stand_in(call)
+        before, followed = lanes.values[call.qubits], ALL_LANES ^ lanes.lost
         if claim:
             self._follow_stand_in(claim, call, lanes)
         elif call.block.is_leaf:
-            self._simulate(call, lanes)
+            lanes.lost = ALL_LANES
         else:
             for part in body_of(call):
                 self.follow(part, lanes)
+        small = call.block.counts.operations <= (LEAF_GATES if call.block.is_leaf else _SIMULATED_WHOLE)
+        if small and (lost := lanes.lost & followed & ~(0 if call.block.is_leaf else lanes.spoilt)):
+            self._simulate(call, before, lost, lanes)
 
     def _reversible(self, call: Call) -> Gates | None:
         """The gates of a leaf or a small block, if they take basis states to basis states."""
@@ -121,7 +163,7 @@ class ClassicalRun:
             self._gates[key] = None
             if (block.is_leaf or block.counts.operations <= _SMALL_BLOCK) and _is_classical(call):
                 gates = _gates_of(call)
-                acting = gates.select(~_KEEPS[gates.ops["kind"]])
+                acting = gates.select(~KEEPS[gates.ops["kind"]])
                 if (acting.ops["condition"] == NONE).all():
                     self._gates[key], self._held = with_one_target(acting), self._held + len(acting)
         return self._gates[key]
@@ -130,7 +172,7 @@ class ClassicalRun:
         """It holds only where its ancillas are zero, and where the assertions of the stand-in hold."""
         (own,) = claim.second
         qubits, clbits = call.qubits[np.argsort(own.qubits)], call.clbits[np.argsort(own.clbits)]
-        inner = Lanes(lanes.values, np.zeros_like(lanes.values), lanes.lost)
+        inner = Lanes(lanes.values, np.zeros_like(lanes.values), lanes.lost, lanes.labels)
         inner.lost |= int(np.bitwise_or.reduce(lanes.values[qubits[claim.zero]]))
         for part in moved_calls(claim.first, qubits, clbits):
             if _is_classical(part):
@@ -138,45 +180,41 @@ class ClassicalRun:
             else:
                 inner.lost = ALL_LANES
         lanes.lost = inner.lost | inner.any_broken
+        lanes.may_interfere |= inner.may_interfere
 
-    def _simulate(self, call: Call, lanes: Lanes) -> None:
-        own = self._footprints.of(call)
-        followed = [lane for lane in range(LANES) if not lanes.lost >> lane & 1][:_SIMULATED_LANES]
-        lanes.lost = ALL_LANES
-        if len(own.reads) or call.block.counts.operations > LEAF_GATES:
+    def _simulate(self, call: Call, before: Array, lost: int, lanes: Lanes) -> None:
+        """On a few of the lanes that were lost in the call, and on the others too if one of those breaks an assertion."""
+        own, followed = self.footprints.of(call), [lane for lane in range(LANES) if lost >> lane & 1]
+        if len(own.reads):
             return
-        inputs = lanes.values[call.qubits] * ~INITIALISES[own.first]
-        outputs = np.zeros_like(inputs)
-        for lane in map(np.uint64, followed):
-            chances = self.chances(call, (inputs >> lane & np.uint64(1)).astype(int))
-            if chances is None:
-                continue
-            certain = np.allclose(chances, chances > 0.5, rtol=0, atol=_CERTAIN)
-            broken = (chances > _LIKELY) & (own.last == RELEASED) & (certain or not lanes.exact)
-            lanes.broken[call.qubits] |= broken.astype(np.uint64) << lane
-            lanes.spoilt |= int(broken.any()) << int(lane)
-            if certain:
-                outputs |= (chances > 0.5).astype(np.uint64) << lane
-                lanes.lost ^= 1 << int(lane)
-        lanes.values[call.qubits] = outputs
+        lanes.write(call.qubits)
+        inputs, spoilt = before * ~INITIALISES[own.first], lanes.spoilt
+        lanes.values[call.qubits] &= np.uint64(ALL_LANES ^ lost)
+        for number, lane in enumerate(followed):
+            if number >= _SIMULATED_LANES and lanes.spoilt == spoilt:
+                break
+            if found := self.chances(call, (inputs >> np.uint64(lane) & np.uint64(1)).astype(int)):
+                lanes.take(lane, call.qubits, found)
 
-    def chances(self, call: Call, bits: Array) -> Array | None:
-        """For each qubit, that of ending as 1. None unless the assertions before the leaf's end hold."""
+    def chances(self, call: Call, bits: Array) -> Chances | None:
+        """Of a small block on a basis state. None if it is too entangled."""
         block, key = call.block, (call.block.key, call.inverse)
+        closing = self.footprints.of(call).last == RELEASED
         if key not in self._purified:
-            _, gates, flags = with_flags(
-                Gates.of([]), _gates_of(call), self._footprints.of(call).last == RELEASED
-            )
-            plain = wire_roles(gates, block.qubits + flags).gates
-            self._purified[key] = *purified(plain, block.qubits + flags, block.clbits, self._budget), flags
-        circuit, qubits, flags = self._purified[key]
+            gates = _gates_of(call)
+            _, copying, flags = with_flags(Gates.of([]), gates, closing)
+            plain = wire_roles(copying, block.qubits + flags).gates
+            circuit, qubits = purified(plain, block.qubits + flags, block.clbits, self._budget)
+            self._purified[key] = circuit, qubits, flagged_qubits(gates, closing)
+        circuit, qubits, flagged = self._purified[key]
         try:
             output = run_sparse(circuit, np.pad(bits, (0, qubits - len(bits))), _MOST_TERMS, self._budget)
         except TooEntangled:
             return None
-        chances = _chances_of_one(output, block.qubits + flags)
-        holding = output.error < 1e-6 and (chances[block.qubits :] < _CERTAIN).all()
-        return chances[: block.qubits] if holding else None
+        ones, at_flags = np.split(_chances_of_one(output, block.qubits + len(flagged)), [block.qubits])
+        failing = ones * closing
+        np.maximum.at(failing, flagged, at_flags)
+        return Chances(ones, failing, bool((at_flags < _CERTAIN).all())) if output.error < 1e-6 else None
 
 
 def _is_classical(call: Call) -> bool:
@@ -214,5 +252,5 @@ def _run(
                 values[target] ^= active
             elif op.kind == g.RELEASE_ZERO:
                 broken[target] |= values[target] & followed
-            elif _ZEROES[op.kind]:
+            elif ZEROES[op.kind]:
                 values[target] = 0

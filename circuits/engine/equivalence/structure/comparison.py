@@ -17,7 +17,7 @@ from circuits.engine.equivalence.prepare.tolerance import DEFAULT_TOLERANCE
 from circuits.engine.equivalence.prepare.wire_roles import WireRoles
 from circuits.engine.equivalence.proof import Proof
 from circuits.engine.equivalence.structure.claims import Argument, Claim, Stop, extends, is_stream
-from circuits.engine.equivalence.structure.classical_runs import ClassicalRun
+from circuits.engine.equivalence.structure.classical_runs import LIKELY, ClassicalRun
 from circuits.engine.equivalence.structure.footprints import (
     DISCARDED,
     INITIALISES,
@@ -27,7 +27,7 @@ from circuits.engine.equivalence.structure.footprints import (
 from circuits.engine.equivalence.structure.pieces import USED_WHEN_DISCARDED, Finding, judge, work_for
 from circuits.engine.equivalence.structure.places import place_of
 from circuits.engine.equivalence.structure.prover import Prover
-from circuits.engine.equivalence.structure.refuting import ClassicalSearch
+from circuits.engine.equivalence.structure.refuting.search import ClassicalSearch
 from circuits.engine.equivalence.verdict import (
     EQUIVALENT,
     NOT_EQUIVALENT,
@@ -127,6 +127,9 @@ class _Comparison:
         self._asserts = [g.CATALOGUE[g.RELEASE_ZERO].name in each.counts.kinds for each in self._circuits]
         self._mutual = all(self._asserts) and measures[0] == measures[1]
         self._swapped = (measures[1], self._asserts[1]) < (measures[0], self._asserts[0])
+        if self._mutual:
+            # Either may be the claim's first side, and only that side's blocks can be run as stand-ins.
+            self._swapped = second.counts.kinds.get("h", 0) < first.counts.kinds.get("h", 0)
         self._stop: Stop | None = None
 
     def verdict(self) -> Verdict:
@@ -159,7 +162,9 @@ class _Comparison:
         search = self._search()
         argument = self._argue(search.claim, _FIRST_SHARE if search.claim.lowered > _SMALL else 1)
         if argument.stop:
-            if found := self._on_classical_inputs(search) or self._in_the_middles(argument, search.claim):
+            if found := self._on_classical_inputs(search, argument) or self._in_the_middles(
+                argument, search.claim
+            ):
                 return Verdict(NOT_EQUIVALENT, METHOD, found), "found a counterexample"
             if search.claim.lowered > _SMALL:
                 self._prover.repair_cuts()
@@ -229,11 +234,19 @@ class _Comparison:
         self._budget.spend()
         return finding
 
-    def _on_classical_inputs(self, search: ClassicalSearch) -> Counterexample | None:
+    def _on_classical_inputs(self, search: ClassicalSearch, argument: Argument) -> Counterexample | None:
         budget = self._budget.share(0.4)
         with contextlib.suppress(GaveUp):
             budget.foresee(_WORK_A_CLASSICAL_GATE * 2 * search.claim.sizes[0])
-            return search.counterexample(ClassicalRun(self._prover.footprints, self._stand_in, budget))
+            if found := search.counterexample(ClassicalRun(self._prover.footprints, self._stand_in, budget)):
+                return found
+        # An assertion that fails by a chance of LIKELY must not be owed to the errors before it.
+        if not argument.stop or self._tolerance + self._prover.proof(argument).distance > LIKELY / 2:
+            return None
+        budget = self._budget.share(0.4)
+        with contextlib.suppress(GaveUp):
+            run = ClassicalRun(self._prover.footprints, self._stand_in, budget)
+            return search.midway(run, argument.stop.around, budget)
         return None
 
     def _stand_in(self, call: Call) -> Claim | None:

@@ -54,4 +54,4 @@ def composed(done: Sequence[Done], complete: bool) -> Argument:
     assert culprit.argument.stop
     starts = (sum(operations(each.sides[side]) * each.times for each in earlier) for side in (0, 1))
     alone = complete and len(failed) == 1 and culprit.segment.times == 1 and culprit.argument.alone
-    return Argument(uses, culprit.argument.stop.shifted(*starts), alone)
+    return Argument(uses, culprit.argument.stop.within(culprit.segment, *starts), alone)

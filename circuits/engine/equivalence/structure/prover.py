@@ -130,7 +130,7 @@ class Prover:
             return argument
         spans = zip(argument.stop.spans, claim.sizes, strict=True)
         one_span, other_span = ((size - stop, size - start) for (start, stop), size in spans)
-        return replace(argument, stop=replace(argument.stop, spans=(one_span, other_span)))
+        return replace(argument, stop=replace(argument.stop, spans=(one_span, other_span), around=()))
 
     def _through(self, claim: Claim, pair: Pair) -> Argument:
         if not (links := links_of(claim, pair)):

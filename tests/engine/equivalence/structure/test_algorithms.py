@@ -106,10 +106,12 @@ def test_no_mutant_of_a_compiled_algorithm_is_proved(family, mutation, monkeypat
     assert verdict.stopped_at
     if family in ("adder", "modmul") and mutation != "dropped correction":
         assert verdict.verdict == NOT_EQUIVALENT
-    if family == "shor" and mutation in ("wrong wire", "one turn more"):
+    if family == "shor" and mutation in ("wrong wire", "one turn more", "ancilla not returned"):
         assert (verdict.verdict, set(verdict.counterexample.input)) == (NOT_EQUIVALENT, {"0"})
         with pytest.raises(AssertionError, match="Gate"):
             evolve(mutant, {0: 1})
+    if family == "hubbard" and mutation in ("one turn more", "ancilla not returned"):
+        assert "so some input leads to it" in verdict.counterexample.explanation
 
 
 @pytest.mark.parametrize("family", ["adder", "modmul", "shor"])

@@ -45,3 +45,25 @@ def test_an_assertion_that_holds_by_interference_is_not_refuted(opening, body, e
     second = circuit(4, f"{start}; {opening}", leaf(body, repeat=3), end)
     assert distance(evolve(first, {0: 1}), evolve(second, {0: 1})) < 1e-12
     assert by_structure(first, second).verdict != NOT_EQUIVALENT
+
+
+@pytest.mark.parametrize(("used", "refuted"), [("cx 1 38", True), ("cx 38 1", False)])
+def test_a_chance_of_breaking_an_assertion_counts_while_the_terms_are_kept_apart(used, refuted):
+    opening = ";".join(f"init_zero {qubit}; h {qubit}" for qubit in range(1, 38)) + "; init_zero 38"
+    first, second = (
+        circuit(39, opening, used, leaf(f"init_zero 0; t 38; {body}; release_zero 0", repeat=3), "h 1")
+        for body in ("z 0", "h 0")
+    )
+    found = by_structure(first, second).counterexample
+    assert bool(found and "superposition with which both" in found.explanation) == refuted
+
+
+def test_a_chance_of_breaking_an_assertion_that_cancels_between_terms_is_not_refuted():
+    """Qubit 2 is given the state of qubit 1, and a Hadamard takes it back to zero."""
+    opening = "init_zero 1; h 1; init_zero 3; h 3"
+    first = circuit(4, opening, "init_zero 2; z 2; release_zero 2", leaf("cz 1 3", repeat=2), "h 1; h 1")
+    second = circuit(
+        4, opening, "init_zero 2; swap 1 2", "h 2; release_zero 2", leaf("cz 1 3", repeat=2), "h 1"
+    )
+    assert distance(evolve(first, {0: 1}), evolve(second, {0: 1})) < 1e-12
+    assert by_structure(first, second).verdict != NOT_EQUIVALENT

@@ -1,12 +1,16 @@
 """Searching two block trees for a classical input that tells them apart."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from circuits.engine.equivalence.structure.claims import Calls, Claim
+from circuits.engine.equivalence.budget import Budget
+from circuits.engine.equivalence.structure.claims import Calls, Claim, Span
 from circuits.engine.equivalence.structure.classical_runs import ALL_LANES, LANES, ClassicalRun, Lanes
-from circuits.engine.equivalence.structure.superposed import Superposed
+from circuits.engine.equivalence.structure.refuting.always_kept import always_kept
+from circuits.engine.equivalence.structure.refuting.midway import clean_stretch, stretch_of
+from circuits.engine.equivalence.structure.refuting.superposed import Superposed
 from circuits.engine.equivalence.verdict import Counterexample
 from circuits.engine.kernels.arrays import Array
 
@@ -16,6 +20,10 @@ _MOST_ROUNDS, _OPERATIONS_IN_ALL = 8, 1 << 20
 _SHOWN = 24
 _CONFIRMED_BY = "classical simulation"
 _SAMPLED = " That shows on basis states drawn from the superposition with which both circuits open."
+_MIDWAY = (
+    " It is given after {:,} operations of the first circuit and {:,} of the second."
+    " Those are proved equal and unitary, so some input leads to it."
+)
 
 
 @dataclass(frozen=True)
@@ -37,9 +45,9 @@ class ClassicalSearch:
         one, other = (Superposed.of(side[0], len(self.outputs), run) for side in self._sides)
         if one and other and one.opens_as(other) and (found := self._in_superposition(run, one, other)):
             return found
-        rng, zero = np.random.default_rng(0), self.claim.zero
+        rng = np.random.default_rng(0)
         for _ in range(self._rounds):
-            inputs = _drawn(rng, np.broadcast_to(_DENSITIES, (len(zero), LANES))) * ~zero
+            inputs = self._inputs(rng)
             first = Lanes.starting(inputs)
             run.follow(self.claim.first[0], first)
             if first.lost == ALL_LANES:
@@ -51,6 +59,30 @@ class ClassicalSearch:
                 if found := self._difference(inputs, first, self._bound(second)):
                     return found
         return None
+
+    def midway(
+        self, run: ClassicalRun, around: Sequence[tuple[Span, Span]], budget: Budget
+    ) -> Counterexample | None:
+        """`around` are stretches of both sides, before each of which they are proved equal."""
+        spans = clean_stretch(self.claim, around, run.footprints)
+        if spans is None:
+            return None
+        rng, stretch = np.random.default_rng(0), stretch_of(self.claim.second[0], spans[1])
+        for _ in range(_MOST_ROUNDS):
+            second = Lanes.starting(states := self._inputs(rng))
+            run.follow(stretch, second)
+            if lanes := self._bound(second).any_broken:
+                break
+        if not lanes or not always_kept(self.claim.first[0], budget):
+            return None
+        found = self._broken(states, lanes, 1, np.flatnonzero(_on_first(second.broken, lanes))[:1])
+        start, other = (span[0] for span in (spans[::-1] if self.swapped else spans))
+        where = _MIDWAY.format(start, other) if start or other else ""
+        return replace(found, explanation=found.explanation + where, start=start)
+
+    def _inputs(self, rng: np.random.Generator) -> Array:
+        zero = self.claim.zero
+        return np.asarray(_drawn(rng, np.broadcast_to(_DENSITIES, (len(zero), LANES))) * ~zero)
 
     @property
     def _sides(self) -> tuple[Calls, Calls]:
@@ -78,7 +110,7 @@ class ClassicalSearch:
         rng = np.random.default_rng(0)
         for _ in range(self._rounds):
             states = _drawn(rng, one.chances[:, None])
-            first, second = (Lanes.starting(states, exact=True) for _ in range(2))
+            first, second = (Lanes.starting(states, labels=one.chances % 1 > 0) for _ in range(2))
             one.follow(run, first)
             side = 0 if first.any_broken else 1
             suspects = _sound(first) if side else self._suspects(first)
@@ -88,7 +120,7 @@ class ClassicalSearch:
             if second.any_broken and not side:
                 return None
             lanes = suspects & (self._bound(second).any_broken if side else _sound(second))
-            if one.outweighs(lanes, self.tolerance):
+            if one.outweighs(lanes, self.tolerance / (first, second)[side].least_chance):
                 qubits = np.flatnonzero(_on_first((first, second)[side].broken, lanes))[:1]
                 found = self._broken(np.zeros_like(states), lanes, side, qubits)
                 return replace(found, explanation=found.explanation + _SAMPLED)

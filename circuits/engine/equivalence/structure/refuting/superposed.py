@@ -2,6 +2,9 @@
 
 If some basis states of that superposition are each taken to a basis state in which a released qubit is 1, their images
 are orthogonal to those of all the others. So nothing cancels them, and the assertion fails with at least their weight.
+
+An assertion that fails only by some chance, as when a measured ancilla is not reset, could cancel between basis states.
+It cannot while the qubits that were put in superposition have been only controls: they keep the terms orthogonal.
 """
 
 import math
@@ -41,8 +44,9 @@ class Superposed:
         opening, chances = calls.pop(0), np.zeros(qubits)
         if opening.block.clbits or not set(opening.block.counts.kinds) <= _PREPARES:
             return None
-        if (own := run.chances(opening, np.zeros(len(opening.qubits), dtype=int))) is None:
+        if (found := run.chances(opening, np.zeros(len(opening.qubits), dtype=int))) is None:
             return None
+        own = found.ones
         chances[opening.qubits] = np.where(np.abs(own - own.round()) < _ROUNDING, own.round(), own)
         while calls and not calls[-1].block.counts.has(g.Role.RELEASE):
             calls.pop()
