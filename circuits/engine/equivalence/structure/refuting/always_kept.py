@@ -7,6 +7,7 @@ assertions that are left.
 """
 
 from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -107,8 +108,7 @@ def _releases_only_zeros(gates: Gates, budget: Budget) -> bool:
                 return False
             forms[target] = 0
         elif always and FLIPS[kind]:
-            factors = list(map(value, controls))
-            forms[target] = value(target) ^ (graph.conjunction(factors) if factors else ONE)
+            forms[target] = value(target) ^ (reduce(graph.product, map(value, controls)) if controls else ONE)
         elif always and ZEROES[kind]:
             forms[target] = 0
         else:
