@@ -4,7 +4,6 @@ The process gets the file on its standard input and none of our settings. It ans
 data: the blocks in their stored form, each after those that it calls, and last the layout or an error.
 """
 
-import contextlib
 import errno
 import hashlib
 import json
@@ -24,6 +23,7 @@ from circuits.engine.formats.messages import plural
 from circuits.engine.formats.parameters import Parameters
 from circuits.engine.formats.registry import DECLARED, Format
 from circuits.engine.ir.errors import CircuitError
+from circuits.engine.runtime.process_limits import limit_resource
 from circuits.engine.tree import codec
 from circuits.engine.tree.assemble import in_memory
 from circuits.engine.tree.blocks import Block, Call, Composite, Keep, Leaf, descendants
@@ -147,10 +147,7 @@ def _main() -> None:
     # The limit of processor time ends this process even if its parent has been killed.
     limits = {resource.RLIMIT_DATA: adjustable("READER_MB") << 20, resource.RLIMIT_CORE: 0}
     for which, value in (limits | {resource.RLIMIT_CPU: adjustable("READER_SECONDS") + 1}).items():
-        hard = resource.getrlimit(which)[1]
-        # macOS can refuse a limit on memory, since it counts the address space that is already reserved.
-        with contextlib.suppress(ValueError):
-            resource.setrlimit(which, (value if hard == resource.RLIM_INFINITY else min(value, hard),) * 2)
+        limit_resource(which, value)
     warnings.simplefilter("ignore")
     name, number, descriptor = sys.argv[1:]
     with os.fdopen(int(descriptor), "rb") as values:

@@ -25,6 +25,7 @@ from mqt.core.ir.operations import Control
 from circuits.engine.equivalence.diagrams.bounds import Bound, bound_diagram
 from circuits.engine.equivalence.diagrams.task import Task
 from circuits.engine.equivalence.prepare.gate_list import GateList
+from circuits.engine.runtime.process_limits import limit_resource
 
 _POINTS = 400
 _OBSERVABLES = [np.array([[0, 1], [1, 0]], dtype=complex), np.array([[1, 0], [0, -1]], dtype=complex)]
@@ -139,11 +140,19 @@ def main() -> None:
     task: Task = pickle.load(sys.stdin.buffer)
     # The alarm ends this process even if the one that started it has been killed.
     signal.alarm(math.ceil(min(task.seconds, 1e8)) + 2)
-    for limit, size in ((resource.RLIMIT_AS, task.memory + _BASE_MEMORY), (resource.RLIMIT_CORE, 0)):
-        hard = resource.getrlimit(limit)[1]
-        size = size if hard == resource.RLIM_INFINITY else min(size, hard)
-        resource.setrlimit(limit, (size, size))
-    carry_out(task, lambda message: print(json.dumps(message), flush=True))
+    limit_resource(resource.RLIMIT_CORE, 0)
+    is_limited = limit_resource(resource.RLIMIT_AS, task.memory + _BASE_MEMORY)
+
+    def say(message: dict[str, Any]) -> None:
+        if not is_limited and _peak_bytes() > task.memory + _BASE_MEMORY:
+            raise MemoryError
+        print(json.dumps(message), flush=True)
+
+    carry_out(task, say)
+
+
+def _peak_bytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 if __name__ == "__main__":
