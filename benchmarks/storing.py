@@ -5,7 +5,6 @@ before the clock starts, as the blocks' gates are.
 """
 
 import argparse
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -143,24 +142,6 @@ def costs(gates: int) -> None:
         "Tasks",
     ]
     print_table([*header, "Samples"], rows)
-    print(f"A job's row is locked for {1000 * _locked_seconds(run.job):.2f} ms to close a task.")
-
-
-def _locked_seconds(job: Any, times: int = 200) -> float:
-    """The queries that end a task, through to a durable commit."""
-    from circuits.jobs.queue.leases import claim
-    from circuits.jobs.queue.planning import close_task
-    from circuits.jobs.queue.progress import move_plot
-    from circuits.store.models import Job, Task
-
-    job = Job.objects.create(owner=job.owner, kind=job.kind)
-    Task.objects.bulk_create(Task(job=job, stage=0, index=index) for index in range(times))
-    tasks, start = [claim(job.pk) for _ in range(times)], time.perf_counter()
-    for task in tasks:
-        with transaction.atomic():
-            move_plot(close_task(task), {}, {"gates": 1})
-            job.tasks.filter(stage=0, open=True).exists()
-    return (time.perf_counter() - start) / times
 
 
 def main() -> None:

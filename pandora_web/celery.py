@@ -7,6 +7,9 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from celery import Celery
 from django.conf import settings
 
+# Before Celery puts the working folder, where people have their own `circuits`, on the import path.
+import circuits  # noqa: F401
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pandora_web.settings")
 
 
@@ -30,6 +33,10 @@ class _App(Celery):
     def connection_for_write(self, url: str | None = None, **options: Any) -> Any:
         return super().connection_for_write(url or verifying(settings.REDIS_URL), **options)
 
+    def __reduce__(self) -> Any:
+        """A spawned process imports this very app. A copy would lack its settings."""
+        return "app"
+
 
 app = _App("pandora", backend="disabled", include=["circuits.jobs.worker"])
 app.add_defaults(
@@ -50,5 +57,7 @@ app.add_defaults(
         "worker_enable_remote_control": False,
         "worker_hijack_root_logger": False,
         "worker_prefetch_multiplier": 1,
+        # A spawned process has everything to import, beside all the others.
+        "worker_proc_alive_timeout": 120,
     }
 )

@@ -1,12 +1,12 @@
 """What the workers are doing, for the workers page, its API and `pandora workers`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import F, Sum
+from django.db.models import Count, F, Sum
 from django.db.models.functions import Now
 
 from circuits.jobs.kinds import KINDS
@@ -38,6 +38,13 @@ class WorkerState:
 
 
 @dataclass(frozen=True)
+class Share:
+    person: str
+    running_tasks: int
+    waiting_tasks: int
+
+
+@dataclass(frozen=True)
 class Fleet:
     workers: list[WorkerState]
     online: int
@@ -47,6 +54,8 @@ class Fleet:
     waiting_tasks: int
     gates_a_second: float
     """Given to the tasks that finished in the last RATE_SECONDS."""
+    shares: list[Share]
+    """For each person who has tasks running or waiting."""
 
 
 def fleet_seen_by(viewer: User) -> Fleet:
@@ -58,6 +67,7 @@ def fleet_seen_by(viewer: User) -> Fleet:
     running = running_tasks().select_related("job__source__circuit").defer("work", "job__source__layout")
     for task in running.annotate(age=Now() - F("started")).order_by("pk"):
         tasks[task.worker].append(_described(task, task.age, viewer))
+    shares = _shares(viewer)
     return Fleet(
         [
             WorkerState(name, online.get(name), rates.get(name, 0.0), tasks[name])
@@ -67,9 +77,25 @@ def fleet_seen_by(viewer: User) -> Fleet:
         sum(online.values()),
         Job.objects.filter(status__in=Job.ACTIVE).count(),
         sum(map(len, tasks.values())),
-        waiting_tasks().count(),
+        sum(each.waiting_tasks for each in shares),
         sum(rates.values()),
+        shares,
     )
+
+
+def _shares(viewer: User) -> list[Share]:
+    running, waiting = (
+        Counter(dict(tasks.values_list("job__owner").annotate(tasks=Count("pk"))))
+        for tasks in (running_tasks(), waiting_tasks())
+    )
+    people = User.objects.filter(pk__in=running + waiting).order_by("pk")
+    return [Share(_name_of(each, viewer), running[each.pk], waiting[each.pk]) for each in people]
+
+
+def _name_of(person: User, viewer: User) -> str:
+    if person == viewer:
+        return "You"
+    return person.username if viewer.is_staff else "Another person"
 
 
 def _described(task: Task, age: Any, viewer: User) -> RunningTask:

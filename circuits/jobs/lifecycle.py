@@ -14,7 +14,7 @@ from circuits.jobs.kinds.check import Check
 from circuits.jobs.kinds.check.steps import shards_needed
 from circuits.jobs.kinds.gate_table import Checkpoint
 from circuits.jobs.kinds.import_file import ImportFile
-from circuits.jobs.queue.transitions import end, plan_stage
+from circuits.jobs.queue.transitions import end, start
 from circuits.store import uploads
 from circuits.store.allowances import check_room_for_a_job, check_storage
 from circuits.store.library import check_new_name, name_from_file
@@ -46,7 +46,7 @@ def submit(
         following=[{"kind": each.name, "params": each.for_owner(owner.pk).as_json()} for each in following],
         **dict(zip(["source", "other"], inputs, strict=False)),
     )
-    plan_stage(job, 0)
+    start(job)
     return job
 
 
@@ -95,7 +95,7 @@ def retry(job: Job) -> Job:
     check_room_for_a_job(job.owner)
     fields = ["owner_id", "kind", "params", "source_id", "other_id", "name", "previous_id", "following"]
     again = Job.objects.create(**{name: getattr(job, name) for name in fields})
-    plan_stage(again, 0)
+    start(again)
     return again
 
 

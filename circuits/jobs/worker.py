@@ -1,59 +1,84 @@
-"""A worker: taking the next task, the Celery task that answers a wake-up, and the sweeper that sends missed ones."""
+"""A worker: taking the next task, the Celery task that answers a wake-up, and the sweeper that sends missed ones.
+
+The pool's processes are forked on Linux and spawned on macOS, so they count on no memory of their parent's. They learn
+their worker from the environment, and that it is leaving from the database.
+"""
 
 import contextlib
+import json
 import logging
-import mmap
+import os
+import sys
 import threading
 import time
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from celery import signals
-from django.db import Error, close_old_connections, connection
+from django.db import Error, connection
 from django.db.backends.signals import connection_created
 
 from circuits.jobs.kinds import KINDS
+from circuits.jobs.queue.batches import resume_forgotten
+from circuits.jobs.queue.claiming import Leaving, claim, hand_back, standings
 from circuits.jobs.queue.cleaning import prune
 from circuits.jobs.queue.execution import carry_out
 from circuits.jobs.queue.leases import (
     LEASE,
     Worker,
-    claim,
-    hand_back,
+    keeping_connection,
     process_name,
     reclaim_abandoned,
     waiting_tasks,
 )
+from circuits.jobs.queue.preemption import preempt
 from circuits.jobs.queue.presence import announce
+from circuits.jobs.queue.shares import RecentUse, in_fair_order
 from circuits.jobs.queue.waking import WAKE, app, unanswered_messages, wake_workers
+from circuits.store.models import Job
 
 SWEEP_SECONDS = LEASE.total_seconds() / 10
 
 _PRUNE_SECONDS = 60
 _SPARE_POLL_SECONDS = 0.2
+_WORKER_VARIABLE = "_PANDORA_WORKER"
 
 # A machine that froze or was cut off must not keep its locks, or stay listed as online.
 _SESSION_LIMITS = f"""
     SET idle_in_transaction_session_timeout = {round(4000 * LEASE.total_seconds())};
     SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4"""
 
-# Both are made before the pool forks. The byte is shared, and is 1 once the worker has been asked to stop.
-_worker = Worker(process_name(), 1)
-_leaving = mmap.mmap(-1, 1)
+_use = RecentUse()
+_leaving = threading.Event()
 
 logger = logging.getLogger(__name__)
 
 
 def run_next_task(job_id: int | None = None, worker: Worker | None = None) -> bool:
     """Return whether there was one. A command that finds no worker online calls this itself."""
-    if task := claim(job_id, worker):
-        carry_out(task, KINDS, expendable=worker is not None)
-    return task is not None
+    if (task := claim(job_id, worker, _use)) is None:
+        return False
+    start = time.monotonic()
+    carry_out(task, KINDS, expendable=worker is not None)
+    # The job may have been deleted since the claim.
+    with contextlib.suppress(Job.DoesNotExist):
+        _use.charge(task.job, time.monotonic() - start)
+    return True
+
+
+def recover_tasks() -> None:
+    """Those that a worker's death has left without a lease's holder, or without anyone to resume them."""
+    reclaim_abandoned()
+    resume_forgotten()
 
 
 def run_worker(processes: int) -> None:
-    global _worker
-    _worker = Worker(process_name(), processes)
-    connection_created.connect(_limit_session)
+    os.environ[_WORKER_VARIABLE] = json.dumps(asdict(Worker(process_name(), processes)))
+    _limit_sessions()
+    # Celery has put the working folder first, where a spawned process would find people's own `circuits`.
+    if sys.path[0] == str(Path.cwd()):
+        del sys.path[0]
     # The pool has already said that the process ended, and its task is not lost.
     logging.getLogger("celery.worker.request").addFilter(
         lambda record: "WorkerLostError" not in record.getMessage()
@@ -62,57 +87,86 @@ def run_worker(processes: int) -> None:
     app.start(["--quiet", "worker", f"--concurrency={processes + 1}", *options])
 
 
+def _this_worker() -> Worker:
+    return Worker(**json.loads(os.environ[_WORKER_VARIABLE]))
+
+
+@signals.worker_process_init.connect
+def _limit_sessions(**_: Any) -> None:
+    connection_created.connect(_limit_session)
+
+
 def _limit_session(connection: Any, **_: Any) -> None:
     connection.connection.execute(_SESSION_LIMITS)
 
 
+@signals.worker_process_init.connect
+def _end_with_parent(**_: Any) -> None:
+    """Only Linux does this for a process whose parent is killed."""
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(SWEEP_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+
+
 @app.task(name=WAKE)
 def wake() -> None:
+    work_while_tasks_wait(_this_worker())
+
+
+def work_while_tasks_wait(worker: Worker) -> None:
+    """A process that sleeps holds no connection."""
     try:
-        close_old_connections()
-        _work()
+        with keeping_connection(), contextlib.suppress(Leaving):
+            while run_next_task(worker=worker) or _stand_by(worker):
+                pass
     except Error as error:
         logger.warning("The database is out of reach: %s", error)
+    finally:
         connection.close()
 
 
-def _work() -> None:
-    """A process that may take none of the waiting tasks is the spare one.
+def _stand_by(worker: Worker) -> bool:
+    """Return whether there is a task to take after all, as soon as there is one or none waits.
 
-    It passes its message on, for another worker. It then stays awake, watching for small jobs, and so takes no more.
+    A process that may take none of the waiting tasks is the spare one. It passes its message on, for another worker.
+    It then stays awake, watching for jobs that it may serve, and so takes no more.
     """
     passed_on = False
-    while not _leaving[0]:
-        if run_next_task(worker=_worker):
-            continue
-        if not waiting_tasks().exists():
-            return
+    while (jobs := standings(worker)) and any(each.next_gates is not None for each in jobs):
+        if passed_on and in_fair_order(jobs, worker, _use):
+            return True
         if not passed_on:
             wake_workers(1)
         passed_on = True
         time.sleep(_SPARE_POLL_SECONDS)
+    return False
 
 
 @signals.worker_shutting_down.connect
 def _leave(**_: Any) -> None:
-    """Others take over its tasks at once, so it need not finish them."""
-    _leaving[0] = 1
-    with contextlib.suppress(Error):
-        hand_back(_worker)
+    """The sweeper hands its tasks back at once, so it need not finish them."""
+    _leaving.set()
 
 
 @signals.worker_ready.connect
 def _start_sweeper(**_: Any) -> None:
-    for chore in (_sweep_for_ever, _prune_for_ever):
-        threading.Thread(target=chore, daemon=True).start()
+    threading.Thread(target=sweep_for_ever, args=(_this_worker(),), daemon=True).start()
+    threading.Thread(target=_prune_for_ever, daemon=True).start()
 
 
-def _sweep_for_ever() -> None:
+def sweep_for_ever(worker: Worker) -> None:
     while True:
         try:
-            announce(_worker)
+            announce(worker)
+            while not _leaving.is_set():
+                _sweep(worker)
+                _leaving.wait(SWEEP_SECONDS)
             while True:
-                _sweep()
+                hand_back(worker)
                 time.sleep(SWEEP_SECONDS)
         except Exception as error:
             logger.warning("The sweeper will try again: %s", error)
@@ -120,10 +174,11 @@ def _sweep_for_ever() -> None:
             time.sleep(SWEEP_SECONDS)
 
 
-def _sweep() -> None:
+def _sweep(worker: Worker) -> None:
     """Tasks wait unannounced when a message was lost, or when their worker died."""
-    reclaim_abandoned()
-    waiting = waiting_tasks()[: _worker.processes].count()
+    recover_tasks()
+    preempt()
+    waiting = waiting_tasks()[: worker.processes].count()
     if waiting and (queued := unanswered_messages()) is not None:
         wake_workers(waiting - queued)
 

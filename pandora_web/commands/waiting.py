@@ -11,10 +11,10 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds import KINDS
-from circuits.jobs.queue.leases import reclaim_abandoned, waiting_tasks
+from circuits.jobs.queue.leases import waiting_tasks
 from circuits.jobs.queue.presence import workers_online
 from circuits.jobs.queue.progress import progress_of
-from circuits.jobs.worker import run_next_task
+from circuits.jobs.worker import recover_tasks, run_next_task
 from circuits.store.models import Job, Task
 from pandora_web.commands.interrupting import interrupt_stops
 
@@ -80,7 +80,7 @@ def _stand_in(job_id: int, ended: threading.Event) -> None:
             if workers_online():
                 ended.wait(10 * _POLL_SECONDS)
             elif not run_next_task(job_id):
-                reclaim_abandoned()
+                recover_tasks()
                 ended.wait(_POLL_SECONDS)
         except Error:
             connection.close()

@@ -24,6 +24,13 @@ from tests.processes import ROOT, Client, alive, wait_until
 COMPOSE = ROOT / "docker-compose.yml"
 LEASE_SECONDS = 3
 
+START_METHOD = os.environ.get("PANDORA_TEST_START_METHOD")
+"""`spawn` starts the processes of every worker as macOS does."""
+_WITH_START_METHOD = """
+import billiard, runpy, sys
+billiard.set_start_method(sys.argv.pop(1))
+runpy.run_module("pandora_web", run_name="__main__", alter_sys=True)"""
+
 # While a test holds the lock, a job that has finished so many tasks waits in the middle of its next ones.
 _GATE = """
     CREATE TABLE gate (job_id bigint, finished int);
@@ -177,17 +184,20 @@ class Lab(contextlib.ExitStack):
 
         wait_until(answers)
 
-    def _start_pandora(self, service):
-        command = [sys.executable, "-P", "-m", "pandora_web", *self.command(service)]
-        return self._start(command, env=self.environment(service))
+    def _start_pandora(self, service, start_method=None, **options):
+        program = ["-c", _WITH_START_METHOD, start_method] if start_method else ["-m", "pandora_web"]
+        command = [sys.executable, "-P", *program, *self.command(service)]
+        return self._start(command, env=self.environment(service), **options)
 
     def start_web(self):
         self.web = self._start_pandora("web")
         wait_until(lambda: self.health().get("database"), 240)
 
-    def start_workers(self, total):
+    def start_workers(self, total, start_method=START_METHOD, **options):
         self.workers = [each for each in self.workers if each.poll() is None]
-        self.workers += [self._start_pandora("worker") for _ in range(total - len(self.workers))]
+        self.workers += [
+            self._start_pandora("worker", start_method, **options) for _ in range(total - len(self.workers))
+        ]
         names = "SELECT application_name FROM pg_stat_activity WHERE application_name LIKE %s"
         wait_until(lambda: all(self.sql(names, f"%:{each.pid} x1") for each in self.workers), 240)
 

@@ -40,7 +40,7 @@ def half_done(lab):
     job = lab.submit("optimize", **SOURCE)
     running = lab.at_gate(2)
     lab.finished = dict(lab.sql("SELECT id, finished FROM task WHERE job_id = %s AND NOT open", job))
-    assert len(lab.finished) == 3, "the planner and two windows"
+    assert len(lab.finished) == 2, "two windows"
     return job, running
 
 
@@ -82,6 +82,25 @@ def test_a_worker_that_is_asked_to_stop_hands_its_task_back(lab):
     assert history(lab, task) == (2, 0)
 
 
+def test_a_worker_whose_processes_are_spawned_is_listed_has_a_spare_one_and_hands_back(lab, tmp_path):
+    (tmp_path / "circuits.py").write_text("raise ImportError('somebody has a module of that name')")
+    for worker in lab.workers:
+        lab.stop(worker)
+    lab.start_workers(1, "spawn", cwd=tmp_path)
+    lab.close_gate(finished=0)
+    job = lab.submit("generate", parameters={"kind": "random", "gates": 1000})
+    [(task, worker, process)] = lab.at_gate(1)
+    assert "spawn_main" in " ".join(process.cmdline())
+    [listed] = json.loads(lab.client.get("/api/v1/workers"))["workers"]
+    assert (listed["processes"], [each["job"] for each in listed["tasks"]]) == (1, [job])
+    assert lab.ended(lab.submit("generate", **SMALL)) == ("done", "")
+    assert lab.stop(worker) == 0
+    assert lab.sql("SELECT attempts, session, leased_until FROM task WHERE id = %s", task) == [
+        (1, None, None)
+    ]
+    lab.client.post(f"/jobs/{job}/cancel/")
+
+
 def test_a_frozen_worker_loses_its_task_and_its_locks_and_does_no_harm_when_it_thaws(lab):
     job, [(task, worker, _), _] = half_done(lab)
     frozen = [psutil.Process(worker.pid), *psutil.Process(worker.pid).children()]
@@ -103,7 +122,7 @@ def test_redis_is_flushed_and_every_message_is_delivered_twice(lab):
     lab.redis.flushall()
     lab.redis.lpush("pandora", *delivered)
     goes_on(lab, job)
-    assert lab.sql("SELECT max(attempts) FROM task WHERE job_id = %s", job) == [(1,)]
+    assert lab.sql("SELECT max(attempts) FROM task WHERE job_id = %s AND index >= 0", job) == [(1,)]
     assert wait_until(lambda: lab.redis.llen("pandora") == 0)
 
 

@@ -8,8 +8,8 @@ from django.test import Client
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds import KINDS
 from circuits.jobs.kinds.optimize import Optimize
+from circuits.jobs.queue.claiming import claim
 from circuits.jobs.queue.cleaning import prune
-from circuits.jobs.queue.leases import claim
 from circuits.store import uploads
 from circuits.store.models import Allowance, Job, Upload, UploadChunk
 from circuits.store.tokens import issue_token
@@ -24,9 +24,11 @@ def test_only_staff_see_what_other_people_run(client, user, stranger, address):
     claim(), claim()
     text = client.get(address).text
     assert ("Optimise mine@1" in text, "theirs" in text, "Another person" in text) == (True, False, True)
+    assert ("You" in text, "stranger" in text) == (True, False)
     user.is_staff = True
     user.save()
-    assert "Optimise theirs@1" in client.get(address).text
+    text = client.get(address).text
+    assert ("Optimise theirs@1" in text, "stranger" in text) == (True, True)
 
 
 def test_the_queue_and_the_rate_are_counted(client, user):
@@ -36,6 +38,7 @@ def test_the_queue_and_the_rate_are_counted(client, user):
     claim()
     fleet = client.get("/api/v1/workers").json()
     assert fleet.items() >= {"jobs": 3, "running_tasks": 1, "waiting_tasks": 2, "gates_a_second": 0.3}.items()
+    assert fleet["shares"] == [{"person": "You", "running_tasks": 1, "waiting_tasks": 2}]
 
 
 def test_only_staff_check_the_store(client, user):

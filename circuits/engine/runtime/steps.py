@@ -4,6 +4,9 @@ An algorithm is ordinary code that calls `runner.map(step, works)` for all that 
 runner uses threads. In a job, each work becomes a task that any worker may take, and the algorithm is
 run again from its start whenever a batch has finished, with earlier batches answered from their records.
 So an algorithm must be cheap between its calls of `map`, and make the same calls each time.
+
+A step that `plans` is such an algorithm itself. In a job, the works of its batch are planned by different workers,
+and each goes on to its own next batch without waiting for the others.
 """
 
 import importlib
@@ -86,19 +89,21 @@ class Step:
     function: Callable[..., Result]
     version: int | None
     """Results are remembered under it: raise it whenever they change. None for results never to reuse."""
+    plans: bool = False
+    """It takes a `Runner` in place of the context."""
 
-    def run(self, context: Context, work: Work) -> Result:
+    def run(self, context: "Context | Runner", work: Work) -> Result:
         return self.function(context, *work.blocks, **work.params)
 
 
 _DECLARED: dict[str, Step] = {}
 
 
-def step(name: str, version: int | None) -> Callable[[Callable[..., Result]], Step]:
+def step(name: str, version: int | None, plans: bool = False) -> Callable[[Callable[..., Result]], Step]:
     def declare(function: Callable[..., Result]) -> Step:
         if name in _DECLARED and _DECLARED[name].function.__module__ != function.__module__:
             raise ValueError(f"two steps are named {name}")
-        _DECLARED[name] = Step(name, function, version)
+        _DECLARED[name] = Step(name, function, version, plans)
         return _DECLARED[name]
 
     return declare
@@ -164,7 +169,8 @@ class LocalRunner:
         return self._stopping.is_set()
 
     def map(self, step: Step, works: Sequence[Work]) -> list[Result]:
-        if len(works) <= 1 or self.threads == 1:
+        # A step that plans has the threads for its own batches.
+        if len(works) <= 1 or self.threads == 1 or step.plans:
             return [step.run(self, work) for work in works]
         self._abandoned.clear()
         with ThreadPoolExecutor(self.threads) as pool:

@@ -1,5 +1,6 @@
 """Running any job as tasks in PostgreSQL. The queue knows no kind of job: it is handed their declarations.
 
-A worker takes a task with `leases.claim`, and `execution.carry_out` does it. That is one step, or the `planning` of
-the next batch of steps, or the `cleaning` after the job's end. `transitions` moves a job from one to the next.
+A worker takes a task with `claiming.claim`, in the order of `shares`, and `execution.carry_out` does it under one of
+the `leases`. That is one step, or the `planning` of the next of a job's `batches`, or the `cleaning` after its end.
+`transitions` starts and ends a job, and `preemption` takes workers back from tasks that run long.
 """

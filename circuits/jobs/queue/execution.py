@@ -2,34 +2,26 @@
 
 import errno
 import logging
-import math
-import time
 
 import django.db
-from django.db import transaction
 from django.db.models.functions import Now
 
 from circuits.engine.ir.errors import CircuitError
-from circuits.engine.runtime.attachments import Attachments
-from circuits.engine.runtime.steps import Result, Series, Stopped, Work, step_named
-from circuits.engine.tree.blocks import Block
+from circuits.engine.runtime.steps import Result, Stopped, Work, step_named
 from circuits.jobs.kind import Kinds
 from circuits.jobs.queue import transitions
+from circuits.jobs.queue.batches import close_step, resume_if_done
 from circuits.jobs.queue.cleaning import clean_up
+from circuits.jobs.queue.context import TaskContext
 from circuits.jobs.queue.leases import Lease, postpone, still_ours
-from circuits.jobs.queue.planning import close_task, is_outdated, keys_of, plan, record_of, start_afresh
-from circuits.jobs.queue.progress import move_plot
-from circuits.jobs.queue.remembering import JobMemory
-from circuits.store.allowances import check_storage
-from circuits.store.attachments import JobAttachments
-from circuits.store.blocks import JobBlocks, fetch
-from circuits.store.database import commit_lazily, may_pass, refusal_of, time_limit_of
-from circuits.store.models import Job, Memo, Task
+from circuits.jobs.queue.planning import Awaiting, Replay, is_outdated, keys_of, plan, record_of, start_afresh
+from circuits.jobs.queue.plot import draw_unless_busy
+from circuits.store.blocks import fetch
+from circuits.store.database import may_pass, refusal_of, time_limit_of
+from circuits.store.models import Job, Task
 
 MAX_ATTEMPTS = 4
 """Those that end in a restart of the database, or with a worker that is asked to stop, do not count."""
-
-_storage_check_due = -math.inf
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +32,7 @@ def carry_out(task: Task, kinds: Kinds, expendable: bool) -> None:
     try:
         with lease.renewed(expendable):
             _attempt(task, kinds, lease)
-    except Stopped:
+    except (Stopped, Awaiting):
         pass
     except Exception as error:
         if may_pass(error) and not (time_limit_of(error) and task.deaths + 1 >= MAX_ATTEMPTS):
@@ -63,11 +55,11 @@ def _attempt(task: Task, kinds: Kinds, lease: Lease) -> None:
             "its worker dies or hangs each time, and may be running out of memory"
         )
     elif task.index == Task.PLANNER:
-        plan(task, kinds[task.job.kind])
+        plan(task, kinds[task.job.kind], lease)
     elif is_outdated(task):
-        start_afresh(task)
+        start_afresh(task, lease)
     else:
-        _run_step(task, _TaskContext(task, lease))
+        _run_step(task, lease)
 
 
 def _fail(task: Task, error: Exception) -> None:
@@ -93,85 +85,19 @@ def _cause(error: Exception) -> str | None:
     return refusal_of(error) or time_limit_of(error)
 
 
-def _run_step(task: Task, context: "_TaskContext") -> None:
-    step = step_named(task.step)
+def _run_step(task: Task, lease: Lease) -> None:
+    step, context = step_named(task.step), TaskContext(task, lease)
     blocks = fetch(keys_of(task.work))
-    result = step.run(context, Work(tuple(blocks[key] for key in keys_of(task.work)), task.work["params"]))
+    work = Work(tuple(blocks[key] for key in keys_of(task.work)), task.work["params"])
+    result = step.run(Replay(task, lease) if step.plans else context, work)
     context.blocks.flush()
     kept = context.blocks.keep_all(list(result.blocks))
     record = record_of(Result(tuple(kept), result.data))
     if result.stopped or context.told_to_stop:
         record["stopped"] = True
-    gates = task.gates or sum(block.counts.gates for block in kept)
-    with transaction.atomic():
-        job = close_task(task, result=record, change=context.change, gates=gates)
-        move_plot(job, task.change, context.change, task.work["weight"])
-        if task.work["memo"] and "stopped" not in record:
-            memo = Memo(
-                owner_id=job.owner_id,
-                key=bytes.fromhex(task.work["memo"]),
-                result=record,
-                change=context.change,
-            )
-            Memo.objects.bulk_create([memo], ignore_conflicts=True)
-        if not job.tasks.filter(stage=task.stage, open=True).exists():
-            transitions.plan_stage(job, task.stage + 1)
-
-
-def _check_storage_now_and_then(job: Job) -> None:
-    """Adding up a person's blocks can be slow, so it gets at most a twentieth of a worker's time."""
-    global _storage_check_due
-    if (start := time.monotonic()) > _storage_check_due:
-        check_storage(job.owner)
-        _storage_check_due = start + max(20 * (time.monotonic() - start), 1)
-
-
-class _TaskContext:
-    # The first few reports are all written, so that even a short job draws a curve.
-    _EAGER_REPORTS = 8
-    _SECONDS_BETWEEN = 0.2
-
-    def __init__(self, task: Task, lease: Lease) -> None:
-        self._task, self._lease = task, lease
-        self.blocks, self.memory = JobBlocks(task.job_id), JobMemory(task.job)
-        self.attachments: Attachments = JobAttachments(task.job_id)
-        self._reports, self._written_at, self._progress = 0, 0.0, 0.0
-        self._asked_at = -math.inf
-        self.job_id, self.told_to_stop = task.job_id, False
-        self.change: dict[str, int] = {}
-
-    def keep(self, block: Block) -> Block:
-        self._lease.check()
-        _check_storage_now_and_then(self._task.job)
-        return self.blocks.keep_soon(block)
-
-    def report(self, change: Series | None = None, progress: float | None = None) -> None:
-        self._lease.check()
-        _check_storage_now_and_then(self._task.job)
-        self.change = self.change if change is None else dict(change)
-        self._progress = self._progress if progress is None else progress
-        self._reports += 1
-        if (
-            self._reports <= self._EAGER_REPORTS
-            or time.monotonic() > self._written_at + self._SECONDS_BETWEEN
-        ):
-            self._write()
-
-    def stopping(self) -> bool:
-        self._lease.check()
-        if not self.told_to_stop and time.monotonic() > self._asked_at + self._SECONDS_BETWEEN:
-            self.told_to_stop = Job.objects.filter(pk=self.job_id, stopping=True).exists()
-            self._asked_at = time.monotonic()
-        return self.told_to_stop
-
-    @transaction.atomic
-    def _write(self) -> None:
-        """The job's row, on which all its workers meet, is locked only to move the plot."""
-        commit_lazily()
-        task = self._task
-        job = transitions.locked_if_active(task.job_id) if self.change != task.change else None
-        if not still_ours(task).update(change=self.change, progress=self._progress):
-            raise Stopped
-        if job:
-            move_plot(job, task.change, self.change, task.work["weight"])
-        task.change, self._written_at = self.change, time.monotonic()
+    gates = 0 if step.plans else task.gates or sum(block.counts.gates for block in kept)
+    moved = context.change != task.change
+    lease.end()
+    if close_step(task, record, context.change, gates) and moved:
+        draw_unless_busy(task.job_id)
+    resume_if_done(task.parent, task.stage)

@@ -1,4 +1,4 @@
-"""Taking a task, and keeping it for as long as its worker lives.
+"""Keeping a task for as long as its worker lives.
 
 A lease ends at once with the database session that took it. Where the session lingers, because its machine
 froze or was cut off, the lease runs out for want of renewal. All times are the database's.
@@ -13,26 +13,28 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
 
 from django.conf import settings
-from django.db import Error, connection, transaction
+from django.db import DEFAULT_DB_ALIAS, Error, connection, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import F, Func, IntegerField, Q, QuerySet
 from django.db.models.functions import Now
-from django.utils import timezone
 
 from circuits.engine.runtime.steps import Stopped
 from circuits.store.models import Job, Task
 
 LEASE = timedelta(seconds=settings.LEASE_SECONDS)
 RENEW_SECONDS = 0.4
+"""A running task reads its row so often. It writes the row only when a fifth of the lease has passed."""
+
+SLICE = timedelta(seconds=3)
+"""A task that has run for longer may have to give way: see `preemption`."""
 
 GRACE_SECONDS = 1.2
 """For a step to notice that it is no longer wanted. After that, a worker's process ends and is replaced."""
 
-SMALL_TASK_GATES = 1 << 20
-
-_SLOTS_LOCK = 0x70616E66
+OURS = "task.id = %(id)s AND attempts = %(attempts)s AND open AND session IS NOT NULL"
+"""`still_ours` in SQL."""
 
 # A restart of the server is no fault of the task's, so it leaves no expired lease to be counted as a death.
 _RECLAIM = """
@@ -42,12 +44,13 @@ _RECLAIM = """
         AND (started < pg_postmaster_start_time() OR session NOT IN (SELECT pid FROM pg_stat_get_activity(NULL)))
         FOR NO KEY UPDATE SKIP LOCKED)"""
 
+_kept = threading.local()
 logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Worker:
-    """One `pandora worker`. Beside its processes it has a spare one, for small jobs that would have to wait."""
+    """One `pandora worker`. Beside its processes it has a spare one, for jobs that would have to wait."""
 
     name: str
     processes: int
@@ -58,46 +61,11 @@ def process_name() -> str:
 
 
 def waiting_tasks() -> QuerySet[Task]:
-    return Task.objects.filter(Q(leased_until=None) | Q(leased_until__lt=Now()), open=True)
+    return Task.objects.filter(Q(leased_until=None) | Q(leased_until__lt=Now()), open=True, awaits=None)
 
 
 def running_tasks() -> QuerySet[Task]:
     return Task.objects.filter(open=True, session__isnull=False, leased_until__gte=Now())
-
-
-def claim(job_id: int | None = None, worker: Worker | None = None) -> Task | None:
-    """Take the waiting task with the lowest index, so that a small job never queues behind a large one."""
-    waiting = waiting_tasks() if job_id is None else waiting_tasks().filter(job_id=job_id)
-    with transaction.atomic():
-        if worker and _is_full(worker):
-            waiting = waiting.filter(gates__lte=SMALL_TASK_GATES).exclude(
-                job__in=running_tasks().values("job")
-            )
-        task = waiting.select_for_update(skip_locked=True).order_by("index", "id").first()
-        if task is None:
-            return None
-        task.attempts += 1
-        task.deaths += task.leased_until is not None
-        Task.objects.filter(pk=task.pk).update(
-            attempts=task.attempts, deaths=task.deaths, **_taken_by(worker.name if worker else process_name())
-        )
-    Job.objects.filter(pk=task.job_id, status=Job.Status.QUEUED).update(
-        status=Job.Status.RUNNING, started=timezone.now()
-    )
-    return task
-
-
-def _taken_by(name: str) -> dict[str, Any]:
-    """The fields of a task that this session has just taken."""
-    session = Func(function="pg_backend_pid", output_field=IntegerField())
-    return {"worker": name, "session": session, "started": Now(), "leased_until": Now() + LEASE}
-
-
-def _is_full(worker: Worker) -> bool:
-    """Within a transaction, for which the worker's other processes wait."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s, hashtext(%s))", [_SLOTS_LOCK, worker.name])
-    return running_tasks().filter(worker=worker.name).count() >= worker.processes
 
 
 def still_ours(task: Task) -> QuerySet[Task]:
@@ -111,59 +79,88 @@ def reclaim_abandoned() -> None:
         cursor.execute(_RECLAIM)
 
 
-def hand_back(worker: Worker) -> None:
-    Task.objects.filter(open=True, worker=worker.name).update(session=None, leased_until=None)
-
-
 def postpone(task: Task) -> None:
     still_ours(task).update(session=None, leased_until=F("started") + 20 * LEASE)
+
+
+@contextlib.contextmanager
+def keeping_connection() -> Iterator[None]:
+    """This thread's leases are renewed through one connection, since opening one costs more than a whole task."""
+    _kept.connection = connections.create_connection(DEFAULT_DB_ALIAS)
+    _kept.connection.inc_thread_sharing()
+    try:
+        yield
+    finally:
+        vars(_kept).pop("connection").close()
 
 
 class Lease:
     """A running task's hold on its row, which a thread renews for as long as the step shows signs of life."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self._alive_at = task, time.monotonic()
+        self._task = task
+        self._alive_at = self._extended_at = time.monotonic()
         self._lost, self._done = threading.Event(), threading.Event()
+        self.stopping = False
+        """Whether a person has been seen to want the job's result so far."""
 
     def check(self) -> None:
         self._alive_at = time.monotonic()
         if self._lost.is_set():
             raise Stopped
 
+    def end(self) -> None:
+        """For a task that is about to give its row up itself, and so has not lost it."""
+        self._done.set()
+
     @classmethod
     def for_host(cls, job: Job) -> "Lease":
         """For a program that does a job's work itself. Should it vanish, a worker fails the job."""
-        return cls(Task.objects.create(job=job, stage=0, index=Task.HOST, **_taken_by(process_name())))
+        session = Func(function="pg_backend_pid", output_field=IntegerField())
+        taken = {
+            "worker": process_name(),
+            "session": session,
+            "started": Now(),
+            "leased_until": Now() + LEASE,
+        }
+        return cls(Task.objects.create(job=job, stage=0, index=Task.HOST, **taken))
 
     @contextlib.contextmanager
     def renewed(self, expendable: bool = False) -> Iterator[None]:
         """An expendable process is ended if it goes on with a task that it has lost."""
-        thread = threading.Thread(target=self._renew, args=(expendable,), daemon=True)
+        thread = threading.Thread(
+            target=self._renew, args=(expendable, vars(_kept).get("connection")), daemon=True
+        )
         thread.start()
         try:
             yield
         finally:
-            self._done.set()
+            self.end()
             thread.join()
 
-    def _renew(self, expendable: bool) -> None:
+    def _renew(self, expendable: bool, kept: BaseDatabaseWrapper | None) -> None:
+        if kept:
+            connections[DEFAULT_DB_ALIAS] = kept
         while not self._lost.is_set() and not self._done.wait(RENEW_SECONDS):
             try:
-                stalled = time.monotonic() > self._alive_at + settings.STALL_SECONDS
-                if stalled or not (self._extend() or self._is_finished()):
+                if time.monotonic() > self._alive_at + settings.STALL_SECONDS or not self._extend():
                     self._lost.set()
             except Error:
                 connection.close()
-        connection.close()
+        if not kept:
+            connection.close()
         if expendable and not self._done.wait(GRACE_SECONDS):
             logger.warning("%s does not stop, so its process is replaced", self._task)
             os._exit(1)
 
     def _extend(self) -> bool:
-        return bool(still_ours(self._task).update(leased_until=Now() + LEASE))
-
-    def _is_finished(self) -> bool:
-        """By this attempt, which may still be waking the workers for the next batch."""
-        task = self._task
-        return Task.objects.filter(pk=task.pk, attempts=task.attempts, finished__isnull=False).exists()
+        task, now = self._task, time.monotonic()
+        if now > self._extended_at + LEASE.total_seconds() / 5:
+            still_ours(task).update(leased_until=Now() + LEASE)
+            self._extended_at = now
+        with connection.cursor() as cursor:
+            query = f"SELECT (SELECT stopping FROM job WHERE job.id = job_id) FROM task WHERE {OURS}"
+            cursor.execute(query, {"id": task.pk, "attempts": task.attempts})
+            row = cursor.fetchone()
+        self.stopping |= row == (True,)
+        return row is not None

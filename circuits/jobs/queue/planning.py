@@ -1,9 +1,11 @@
-"""Running a job kind's algorithm as a job: it is replayed from its start until it needs a new batch of steps."""
+"""Running an algorithm as a task: it is replayed from its start until it needs a new batch of steps.
+
+The algorithm is a job kind's `run`, or a step that plans. Its task holds no worker while it awaits a batch.
+"""
 
 import hashlib
 import inspect
 import json
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,33 +19,34 @@ from circuits.engine.runtime.steps import Result, Series, Step, Stopped, Work, s
 from circuits.engine.tree.blocks import Block
 from circuits.jobs.kind import JobKind, full_report
 from circuits.jobs.queue import transitions
-from circuits.jobs.queue.leases import still_ours
+from circuits.jobs.queue.batches import add_batch
+from circuits.jobs.queue.leases import Lease, still_ours
 from circuits.jobs.queue.memo_names import memo_name
-from circuits.jobs.queue.progress import move_plot, settle_plot
-from circuits.jobs.queue.waking import wake_workers
+from circuits.jobs.queue.plot import add_move, draw, draw_unless_busy, settle_plot
 from circuits.store.attachments import JobAttachments
 from circuits.store.blocks import JobBlocks, fetch
 from circuits.store.library import add_version, open_version, stats_of
-from circuits.store.models import Job, Memo, Task
+from circuits.store.models import Job, Memo, PlotMove, Task
 
 
-def plan(task: Task, kind: type[JobKind]) -> None:
+class Awaiting(BaseException):
+    """Unwinds an algorithm that has added a batch, whatever exceptions it handles itself."""
+
+
+def plan(task: Task, kind: type[JobKind], lease: Lease) -> None:
     """Add the job's next batch of tasks, or, if it needs no more, its result."""
-    job = task.job
-    runner = _Replay(task)
-    try:
-        inputs = [open_version(version) for version in job.inputs]
-        outcome = kind(**job.params).run(runner, inputs)
-        circuit = outcome.circuit and outcome.circuit.with_root(runner.keep(outcome.circuit.root))
-        # Before the stats, which would be worked out again when the step has finished.
-        counts = shared_counts(circuit, runner) if circuit else None
-        stats = shared_stats(circuit, runner) if circuit else None
-    except _BatchAdded:
-        return
+    job, runner = task.job, Replay(task, lease)
+    draw_unless_busy(job.pk)
+    inputs = [open_version(version) for version in job.inputs]
+    outcome = kind(**job.params).run(runner, inputs)
+    circuit = outcome.circuit and outcome.circuit.with_root(runner.keep(outcome.circuit.root))
+    # Before the stats, which would be worked out again when the step has finished.
+    counts = shared_counts(circuit, runner) if circuit else None
+    stats = shared_stats(circuit, runner) if circuit else None
     before = stats_of(job.source) if circuit and job.source and not job.name else None
     report = full_report(outcome, inputs[0] if inputs else None, before, stats)
     with transaction.atomic():
-        locked, version = close_task(task), None
+        locked, version = _close_with_its_job(task, lease), None
         if circuit and stats:
             version = add_version(
                 locked, circuit, stats, counts, outcome.proof.state if outcome.proof else ""
@@ -56,10 +59,11 @@ def plan(task: Task, kind: type[JobKind]) -> None:
         transitions.start_next(locked, version)
 
 
-def close_task(task: Task, **fields: Any) -> Job:
+def _close_with_its_job(task: Task, lease: Lease) -> Job:
     """Within a transaction: mark the task finished and return its job, locked. Only one attempt can."""
     job = transitions.locked_if_active(task.job_id)
-    if job is None or not still_ours(task).update(open=False, progress=1, finished=Now(), **fields):
+    lease.end()
+    if job is None or not still_ours(task).update(open=False, progress=1, finished=Now()):
         raise Stopped
     return job
 
@@ -78,14 +82,14 @@ def is_outdated(task: Task) -> bool:
 
 
 @transaction.atomic
-def start_afresh(task: Task) -> None:
+def start_afresh(task: Task, lease: Lease) -> None:
     """Drop all that the task's job has done, and plan it again."""
-    job = close_task(task)
-    for rows in (job.tasks, job.samples):
+    job = _close_with_its_job(task, lease)
+    for rows in (job.tasks, job.samples, PlotMove.objects.filter(job=job)):
         rows.all().delete()
     JobAttachments(job.pk).discard("")
     Job.objects.filter(pk=job.pk).update(series={})
-    transitions.plan_stage(job, 0)
+    transitions.start(job)
 
 
 def keys_of(record: dict[str, Any]) -> list[bytes]:
@@ -93,36 +97,41 @@ def keys_of(record: dict[str, Any]) -> list[bytes]:
     return [bytes.fromhex(key) for key in record["blocks"]]
 
 
-class _BatchAdded(BaseException):
-    """Unwinds the algorithm, whatever exceptions it handles itself."""
+class Replay:
+    """The runner of a task that plans."""
 
-
-class _Replay:
-    def __init__(self, planner: Task) -> None:
-        self._planner = planner
+    def __init__(self, planner: Task, lease: Lease) -> None:
+        self._planner, self._lease = planner, lease
         self._blocks = JobBlocks(planner.job_id)
         self.attachments: Attachments = JobAttachments(planner.job_id)
         self._stage = 0
 
     def keep(self, block: Block) -> Block:
+        self._lease.check()
         return self._blocks.keep(block)
 
-    @transaction.atomic
     def plot_from(self, start: Series) -> None:
-        job = transitions.locked_if_active(self._planner.job_id)
-        if job and not job.series:
-            move_plot(job, {}, start)
+        if self._planner.job.series:
+            return
+        with transaction.atomic():
+            job = transitions.locked_if_active(self._planner.job_id)
+            if job and not job.series:
+                add_move(job.pk, start)
+                draw(job)
 
     def map(self, step: Step, works: Sequence[Work]) -> list[Result]:
         if not works:
             return []
-        if self._stage == self._planner.stage:
-            self._add_batch(step, works)
-            raise _BatchAdded
-        finished = self._planner.job.tasks.filter(stage=self._stage, index__gte=0).order_by("index")
-        records: list[tuple[str, Any]] = list(finished.values_list("step", "result"))
-        if [name for name, _ in records] != [step.name] * len(works):
-            self._adopt(list(finished), step, works)
+        self._lease.check()
+        planner = self._planner
+        batch = Task.objects.filter(job=planner.job_id, parent=planner.pk, stage=self._stage).order_by(
+            "index"
+        )
+        records: list[tuple[str, Any]] = list(batch.values_list("step", "result"))
+        if not records:
+            records = [(task.step, task.result) for task in self._add_batch(step, works)]
+        elif [name for name, _ in records] != [step.name] * len(works):
+            self._adopt(list(batch), step, works)
         self._stage += 1
         return results_of([result for _, result in records])
 
@@ -135,34 +144,34 @@ class _Replay:
             [stable_name(task.step), {key: task.work[key] for key in ("blocks", "params")}] for task in batch
         ]
         if done != json.loads(json.dumps(wanted)) or any(map(is_outdated, batch)):
-            start_afresh(self._planner)
-            raise _BatchAdded
+            start_afresh(self._planner, self._lease)
+            raise Awaiting
 
-    def _add_batch(self, step: Step, works: Sequence[Work]) -> None:
+    def _add_batch(self, step: Step, works: Sequence[Work]) -> list[Task]:
+        """It returns only if all the results are remembered."""
         self._blocks.keep_all([block for work in works for block in work.blocks])
         tasks = [
             Task(
                 job_id=self._planner.job_id,
+                parent=self._planner.pk,
                 stage=self._stage,
                 index=index,
                 step=step.name,
                 work=_record(step, work),
-                gates=sum(block.counts.gates for block in work.blocks),
+                gates=0 if step.plans else sum(block.counts.gates for block in work.blocks),
             )
             for index, work in enumerate(works)
         ]
-        self._answer_from_memory(tasks)
-        change: Counter[str] = Counter()
-        for task in tasks:
-            change.update({name: value * task.work["weight"] for name, value in task.change.items()})
+        if step.version is not None:
+            self._answer_from_memory(tasks)
         with transaction.atomic():
-            job = close_task(self._planner)
-            Task.objects.bulk_create(tasks, batch_size=1000)
-            move_plot(job, {}, change)
-            if waiting := sum(task.open for task in tasks):
-                wake_workers(waiting)
-            else:
-                transitions.plan_stage(job, self._stage + 1)
+            if awaited := any(task.open for task in tasks):
+                # Before the wake-ups, which may take longer than a process that has lost its task is given.
+                transaction.on_commit(self._lease.end)
+            add_batch(self._planner, tasks)
+        if awaited:
+            raise Awaiting
+        return tasks
 
     def _answer_from_memory(self, tasks: list[Task]) -> None:
         wanted = [bytes.fromhex(task.work["memo"]) for task in tasks if task.work["memo"]]

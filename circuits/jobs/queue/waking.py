@@ -14,9 +14,11 @@ from django.utils.module_loading import import_string
 from kombu.exceptions import ChannelError, OperationalError
 from redis import RedisError
 
+from circuits.jobs.queue.presence import workers_online
+
 WAKE = "pandora.wake"
 
-_MOST_AT_ONCE = 256
+_FEW = 4
 _UNREACHABLE = (OperationalError, RedisError, OSError)
 
 app: Celery = import_string(settings.CELERY_APP)
@@ -25,10 +27,14 @@ logger = logging.getLogger(__name__)
 
 def wake_workers(tasks: int) -> None:
     """Once the current transaction has committed. A worker that is awake goes on until no task is left."""
-    transaction.on_commit(lambda: _send(min(tasks, _MOST_AT_ONCE)))
+    transaction.on_commit(lambda: _send(tasks))
 
 
 def _send(messages: int) -> None:
+    if messages > _FEW:
+        # One for each process is enough, and more would outlast the tasks.
+        processes = sum(worker.processes for worker in workers_online())
+        messages = min(messages, processes - (unanswered_messages() or 0))
     try:
         for _ in range(messages):
             app.send_task(WAKE, retry=False)

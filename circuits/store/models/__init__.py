@@ -4,7 +4,7 @@ from circuits.store.models.accounts import Allowance, Token
 from circuits.store.models.attachments import Attachment
 from circuits.store.models.blocks import BlockEdge, BlockRow, Hold, Memo, Sketch
 from circuits.store.models.circuits import StoredCircuit, Version
-from circuits.store.models.jobs import Job, Sample, Task
+from circuits.store.models.jobs import Job, PlotMove, Sample, Task
 from circuits.store.models.machines import SavedMachine
 from circuits.store.models.profiles import DeviceProfile
 from circuits.store.models.rewriting import SavedRule, TableRow
@@ -19,6 +19,7 @@ __all__ = [
     "Hold",
     "Job",
     "Memo",
+    "PlotMove",
     "Sample",
     "SavedMachine",
     "SavedRule",

@@ -38,6 +38,7 @@ class Job(models.Model):
     error = models.TextField(blank=True)
     report = models.JSONField(default=dict)
     series = models.JSONField(default=dict, help_text="The latest point of the live plot.")
+    drawn = models.DateTimeField(null=True, help_text="When that point was added.")
     created = models.DateTimeField(auto_now_add=True)
     started = models.DateTimeField(null=True)
     finished = models.DateTimeField(null=True)
@@ -72,7 +73,7 @@ class Job(models.Model):
 
 
 class Task(models.Model):
-    """One step of a job's batch number `stage`, or, with index PLANNER, the run that plans that batch."""
+    """One step of its parent's batch number `stage`, or, with index PLANNER, the run of the job's algorithm."""
 
     PLANNER = -1
     CLEANER = -2
@@ -81,12 +82,15 @@ class Task(models.Model):
     """Stands for a program that does the job's work itself."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="tasks", db_index=False)
+    parent = models.BigIntegerField(default=0, help_text="The task that planned it, or 0.")
     stage = models.PositiveIntegerField()
     index = models.IntegerField()
     step = models.CharField(max_length=200, blank=True)
     work = models.JSONField(default=dict)
     open = models.BooleanField(default=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
+    awaits = models.PositiveIntegerField(null=True, help_text="The stage of its own batch, while that runs.")
+    preempted = models.BooleanField(default=False, help_text="It has run long, and given way to another job.")
+    attempts = models.PositiveIntegerField(default=0)
     """Also a fencing token: only the latest attempt may write."""
     deaths = models.PositiveSmallIntegerField(default=0, help_text="Attempts that died with their worker.")
     session = models.IntegerField(null=True, help_text="The database process of the attempt that is running.")
@@ -103,9 +107,19 @@ class Task(models.Model):
 
     class Meta:
         db_table = "task"
-        constraints = [models.UniqueConstraint(fields=["job", "stage", "index"], name="task_place_in_job")]
+        constraints = [
+            models.UniqueConstraint(fields=["job", "parent", "stage", "index"], name="task_place_in_job")
+        ]
         indexes = [
-            models.Index(fields=["index", "id"], condition=models.Q(open=True), name="open_tasks"),
+            models.Index(fields=["parent"], condition=models.Q(open=True), name="open_tasks"),
+            models.Index(
+                fields=["job", "created", "id"],
+                condition=models.Q(open=True, awaits=None),
+                name="ready_tasks",
+            ),
+            models.Index(
+                fields=["awaits"], condition=models.Q(open=True, awaits__isnull=False), name="awaiting_tasks"
+            ),
             models.Index(
                 fields=["worker"], condition=models.Q(open=True, session__isnull=False), name="running_tasks"
             ),
@@ -114,6 +128,20 @@ class Task(models.Model):
 
     def __str__(self) -> str:
         return f"task {self.stage}.{self.index} of job {self.job_id}"
+
+
+class PlotMove(models.Model):
+    """A change to a job's live plot that no sample has yet."""
+
+    # A constraint would lock the job's row for every move.
+    job = models.ForeignKey(Job, models.CASCADE, related_name="+", db_constraint=False)
+    change = models.JSONField()
+
+    class Meta:
+        db_table = "plot_move"
+
+    def __str__(self) -> str:
+        return f"a move of the plot of job {self.job_id}"
 
 
 class Sample(models.Model):

@@ -11,7 +11,7 @@ from pydantic import create_model
 from circuits.jobs import lifecycle
 from circuits.jobs.kind import JobKind, Makes, Parameter
 from circuits.jobs.kinds import KINDS
-from circuits.jobs.queue.progress import samples_after
+from circuits.jobs.queue.plot import samples_after
 from circuits.store.models import Job
 from circuits.web.access import (
     job_or_404,

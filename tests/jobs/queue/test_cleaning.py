@@ -9,7 +9,7 @@ from circuits.jobs import deletion, lifecycle
 from circuits.jobs.kinds import KINDS
 from circuits.jobs.kinds.optimize import Optimize
 from circuits.jobs.queue import cleaning, leases
-from circuits.jobs.queue.leases import Lease, Worker, claim
+from circuits.jobs.queue.leases import Lease
 from circuits.jobs.worker import run_next_task
 from circuits.store.models import BlockRow, Hold, Job, Memo, Task
 from tests.stored import finish, imported, run
@@ -44,15 +44,6 @@ def test_freeing_that_fails_is_tried_again_later(user, monkeypatch):
     Task.objects.filter(open=True).update(leased_until=timezone.now() - timedelta(hours=1))
     finish(tidy)
     assert not BlockRow.objects.exists()
-
-
-def test_the_spare_process_takes_only_small_tasks_of_jobs_with_nothing_running(user):
-    busy, large, small = (Job.objects.create(owner=user, kind="optimize") for _ in range(3))
-    for job, index, gates in [(busy, 0, 0), (busy, 1, 0), (large, 2, 1 << 21), (small, 3, 100)]:
-        Task.objects.create(job=job, stage=0, index=index, gates=gates)
-    one, another = Worker("one", 1), Worker("another", 1)
-    taken = [claim(worker=worker) for worker in (one, one, one, another)]
-    assert [task and task.index for task in taken] == [0, 3, None, 1]
 
 
 def test_a_step_that_shows_no_sign_of_life_loses_its_lease(user, settings, monkeypatch):

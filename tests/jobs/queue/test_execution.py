@@ -9,8 +9,9 @@ from circuits.engine.runtime.steps import LocalRunner, Stopped
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds.generate import Generate
 from circuits.jobs.kinds.optimize import Optimize
+from circuits.jobs.queue.claiming import claim
 from circuits.jobs.queue.execution import MAX_ATTEMPTS
-from circuits.jobs.queue.leases import claim
+from circuits.jobs.queue.leases import Lease
 from circuits.jobs.queue.planning import plan
 from circuits.jobs.worker import run_next_task
 from circuits.store.library import open_version
@@ -87,7 +88,7 @@ def test_a_task_is_taken_again_after_its_lease_and_the_old_attempt_cannot_write(
     expire_leases()
     assert claim().attempts == 2
     with pytest.raises(Stopped):
-        plan(stalled, Optimize)
+        plan(stalled, Optimize, Lease(stalled))
     expire_leases()
     assert finish(job).result.number == 2
 

@@ -20,7 +20,7 @@ from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds.rewrite import Rewrite
 from circuits.jobs.kinds.rewrite.on_table import rewrite_on_table
-from circuits.jobs.queue.leases import claim
+from circuits.jobs.queue.claiming import claim
 from circuits.store.gate_table import workers
 from circuits.store.gate_table.access import Table
 from circuits.store.gate_table.census import rewrites_in

@@ -1,0 +1,97 @@
+"""Taking the next task. Its cost follows the jobs under way and the tasks that run, never those that wait."""
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from circuits.jobs.queue.leases import LEASE, SLICE, Worker, process_name
+from circuits.jobs.queue.shares import RecentUse, Standing, in_fair_order
+from circuits.store.models import Job, Task
+
+_SLOTS_LOCK, _LEAVING_LOCK = 0x70616E66, 0x70616E6C
+
+# The table grows faster than its statistics, and only a plain index scan marks the entries of closed tasks as dead.
+_BY_INDEX = "; ".join(
+    f"SET LOCAL {name} = off" for name in ("enable_seqscan", "enable_bitmapscan", "enable_sort", "jit")
+)
+
+_READY = "open AND awaits IS NULL"
+_NEXT = f"""{_READY} AND (leased_until IS NULL OR leased_until < statement_timestamp())
+    ORDER BY created, id LIMIT 1"""
+
+_STANDINGS = f"""
+    WITH RECURSIVE ready(id) AS (
+        SELECT min(job_id) FROM task WHERE {_READY}
+        UNION ALL
+        SELECT (SELECT min(job_id) FROM task WHERE {_READY} AND job_id > ready.id) FROM ready WHERE id IS NOT NULL),
+    running AS MATERIALIZED (
+        SELECT job_id, worker = %(worker)s AS here, preempted OR started < statement_timestamp() - %(slice)s AS long
+        FROM task WHERE open AND session IS NOT NULL AND leased_until >= statement_timestamp()
+        AND index <> {Task.HOST})
+    SELECT ready.id, (SELECT owner_id FROM job WHERE job.id = ready.id), counted.*, next.* FROM ready
+    CROSS JOIN LATERAL (
+        SELECT count(*), count(*) FILTER (WHERE here), count(*) FILTER (WHERE here AND long)
+        FROM running WHERE job_id = ready.id) counted
+    LEFT JOIN LATERAL (SELECT gates, preempted FROM task WHERE job_id = ready.id AND {_NEXT}) next ON true
+    WHERE ready.id IS NOT NULL"""
+
+_TAKE = f"""
+    UPDATE task SET attempts = attempts + 1, deaths = deaths + (leased_until IS NOT NULL)::int, worker = %(worker)s,
+        session = pg_backend_pid(), started = statement_timestamp(), leased_until = statement_timestamp() + %(lease)s
+    WHERE id = (SELECT id FROM task WHERE job_id = %(job)s AND {_NEXT} FOR NO KEY UPDATE SKIP LOCKED)
+    RETURNING *"""
+
+
+class Leaving(Exception):
+    """The worker has been asked to stop, so its processes take no more tasks."""
+
+
+def claim(
+    job_id: int | None = None, worker: Worker | None = None, use: RecentUse | None = None
+) -> Task | None:
+    """The oldest waiting task of that job, or of the job whose turn it is."""
+    name = worker.name if worker else process_name()
+    with transaction.atomic():
+        _begin(worker)
+        jobs = [job_id] if job_id else in_fair_order(_standings(name), worker, use or RecentUse())
+        takings = (Task.objects.raw(_TAKE, {"job": job, "worker": name, "lease": LEASE}) for job in jobs)
+        task = next((each for taking in takings for each in taking), None)
+    if task and task.index == Task.PLANNER:
+        queued = Job.objects.filter(pk=task.job_id, status=Job.Status.QUEUED)
+        queued.update(status=Job.Status.RUNNING, started=timezone.now())
+    return task
+
+
+@transaction.atomic
+def standings(worker: Worker) -> list[Standing]:
+    _begin(None)
+    return _standings(worker.name)
+
+
+def hand_back(worker: Worker) -> None:
+    """Give up all its tasks. Its processes can take no more for as long as this session lasts."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s, hashtext(%s))", [_LEAVING_LOCK, worker.name])
+    Task.objects.filter(open=True, session__isnull=False, worker=worker.name).update(
+        session=None, leased_until=None
+    )
+
+
+def _begin(worker: Worker | None) -> None:
+    """A worker's processes claim one at a time, so that only one of them finds itself the spare."""
+    with connection.cursor() as cursor:
+        if worker is None:
+            cursor.execute(_BY_INDEX)
+            return
+        cursor.execute(
+            f"""SELECT pg_try_advisory_xact_lock_shared(%s, key) FROM hashtext(%s) key, pg_advisory_xact_lock(%s, key);
+            {_BY_INDEX}""",
+            [_LEAVING_LOCK, worker.name, _SLOTS_LOCK],
+        )
+        if cursor.fetchone() != (True,):
+            raise Leaving
+
+
+def _standings(worker: str) -> list[Standing]:
+    with connection.cursor() as cursor:
+        cursor.execute(_STANDINGS, {"worker": worker, "slice": SLICE})
+        return [Standing(*row) for row in cursor.fetchall()]
