@@ -155,7 +155,7 @@ class JobKind(abc.ABC):
     started_by: ClassVar[StartedBy] = StartedBy.CIRCUIT_PAGE
     makes: ClassVar[Makes] = Makes.VERSION
     guide: ClassVar[str] = ""
-    """The guide in the manual that its form links to."""
+    """The guide in the manual that its form and its job's page link to."""
     optimises: ClassVar[bool] = False
     """Whether the page of its result suggests some other next step than optimising."""
     stoppable: ClassVar[bool] = False

@@ -69,6 +69,11 @@ def verb(job: Job) -> str:
 
 
 @register.filter
+def guide(job: Job) -> str:
+    return KINDS[job.kind].guide
+
+
+@register.filter
 def panel(job: Job) -> list[str]:
     """The templates to try: NAME.html beside the kind's declaration, and then one that adds nothing to its frame."""
     package = sys.modules[KINDS[job.kind].__module__].__package__ or ""

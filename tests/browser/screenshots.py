@@ -12,7 +12,7 @@ import json
 import sys
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.bootstrap import temporary_folder
 from tests.browser.chromium import find_chromium
@@ -81,6 +81,7 @@ def take(page, address, looks, file_for, whole):
         if scheme != wanted:
             page.emulate_media(color_scheme=(scheme := wanted))
             page.goto(address, wait_until="networkidle")
+            expect(page.locator("[aria-busy=true]")).to_have_count(0, timeout=60_000)
         page.wait_for_timeout(300)
         wide, tall = page.evaluate("[document.documentElement.scrollWidth, document.body.scrollHeight]")
         clip = {"x": 0, "y": 0, "width": width, "height": min(tall, _TALLEST) if whole else _HEIGHT}

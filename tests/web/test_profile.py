@@ -46,6 +46,7 @@ def test_compare_shows_what_changed_in_each_subroutine(client, user, version, st
     first = f"{version.circuit_id}.1"
     lines = client.get("/compare/", {"a": first, "b": f"{version.circuit_id}.2"}).context["table"]["lines"]
     _, own_t, _, own_toffolis, *_ = next(line["cells"] for line in lines if line["row"]["name"] == "add")
+    assert "at 7 a Toffoli" not in client.get("/compare/", {"a": first, "b": first}).text
     assert (own_t.before, own_toffolis.text, own_toffolis.change) == ("", "0", "−100.0%")
     assert "−100.0%" in client.get(address("profile", compiled), {"against": first, "view": "top-down"}).text
     client.force_login(stranger)

@@ -59,8 +59,12 @@ class Generate(JobKind):
     gates: int = parameter(100_000, "The length of a random circuit.", minimum=0, maximum=10**11)
     seed: int = parameter(0, "The seed for random gates, and for a modulus or base not given.", minimum=0)
     variant: str = parameter("cuccaro", "Whose adder.", choices=["cuccaro", "gidney"])
-    modulus: int | None = parameter(None, "N. If given, it sets the bits.", minimum=2)
-    base: int | None = parameter(None, "The factor of modmul, or the base of shor.", minimum=0)
+    modulus: int | None = parameter(
+        None, "N, the number to work modulo, or to factor. If given, it sets the bits.", minimum=2
+    )
+    base: int | None = parameter(
+        None, "The number to multiply by. If not given, it is drawn from the seed.", minimum=0
+    )
     size: int = parameter(2, "Sites along each side of the lattice.", minimum=2, maximum=512)
     steps: int = parameter(1, "Steps of the walk.", minimum=1, maximum=10**12)
     hopping: float = parameter(1.0, "The hopping strength t.", minimum=0)

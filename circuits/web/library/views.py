@@ -24,10 +24,10 @@ class Example:
 
 EXAMPLES = {
     "small-adder": Example("4-bit adder", "Small enough to open in Quirk", Generate("adder", bits=4)),
-    "qft": Example("8-qubit Fourier transform", "Exact rotation angles", Generate("qft", bits=8)),
-    "large-adder": Example("2048-bit adder", "4,095 Toffolis", Generate("adder", bits=2048)),
     "shor": Example("Shor's algorithm", "Factors a 32-bit number", Generate("shor", bits=32)),
     "hubbard": Example("Hubbard model", "Electrons on a 10 × 10 lattice", Generate("hubbard", size=10)),
+    "qft": Example("8-qubit Fourier transform", "Exact rotation angles", Generate("qft", bits=8)),
+    "large-adder": Example("2048-bit adder", "4,095 Toffolis", Generate("adder", bits=2048)),
     "random": Example(
         "20 million random gates", "Watch the workers share it", Generate("random", gates=20_000_000)
     ),

@@ -24,7 +24,7 @@ _STRIP_CELLS = 120
 _BINS = 40
 _SHOWN_TEXT = 100_000
 _SHOWN_WIRES = 200
-_HISTOGRAMS = {"gates": "Gates", "t": "T-count", "depth": "Depth", "qubits": "Qubits"}
+_HISTOGRAMS = {"gates": "Gates", "t": "T gates", "depth": "Depth", "qubits": "Qubits"}
 
 
 @dataclass(frozen=True)

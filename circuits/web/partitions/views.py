@@ -86,7 +86,7 @@ class _ProfileForm(forms.Form):
     name = forms.CharField(max_length=NAME_LENGTH, help_text="It replaces any profile of this name.")
     gate_set = forms.ChoiceField(
         choices=[(each, each.title()) for each in GATE_SETS],
-        help_text="A gate is allowed if it lowers to these.",
+        help_text="A gate is allowed if it can be broken into these.",
     )
     profile: Profile
     """Once the form is valid."""

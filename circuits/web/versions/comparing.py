@@ -35,6 +35,9 @@ def comparison(report: Stats) -> dict[str, list[Row]]:
         for key, label in labels.items()
         if before.get(key) or after.get(key) or key in ("depth", "t_depth")
     }
+    if "t_compiled" in rows:
+        # Beside the T-count, it would pass off what any compiler saves on ANDs as a gain.
+        rows.pop("t_equivalent", None)
     lowered = [rows.pop(key) for key in (*_LEADING, *_LOWERED_DEPTHS) if key in rows]
     return {"lowered": lowered, "written": list(rows.values())}
 

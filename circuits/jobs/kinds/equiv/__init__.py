@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 class Equiv(JobKind):
     name = "equiv"
+    guide = "guides/equivalence"
     title = "Check"
     summary = "Prove two circuits equivalent, or find an input on which they differ."
     inputs = 2

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 class Rewrite(JobKind):
     name = "rewrite"
+    guide = "guides/rewriting"
     title = "Rewrite"
     summary = "Replace patterns of gates, by built-in rules or your own."
     started_by = StartedBy.OWN_PAGE
