@@ -4,8 +4,9 @@
 def choose(page, action):
     """From a version's first page to that of one of the other things to do."""
     link = page.get_by_role("link", name=action, exact=True, include_hidden=True)
-    page.get_by_label("Other things to do").locator("details", has=link).locator("summary").click()
-    link.click()
+    group = page.get_by_label("Other things to do").locator("details", has=link)
+    group.locator("summary").click()
+    group.locator(link).click()
     return page.get_by_role("main")
 
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.browser
 
 
-def test_estimates_follow_the_machine_and_lead_to_the_call_tree(page, served):
+def test_estimates_follow_the_machine_and_lead_to_the_map(page, served):
     served.json("generate", "hubbard", "--size", "4", "--steps", "1000", "--name", "priced")
     served.json("compile", "priced", "--to", "clifford+rz")
     page.reload()
