@@ -9,6 +9,8 @@ x-pandora: &pandora
     DATABASE_URL: postgres://pandora:${POSTGRES_PASSWORD:?see docs/deployment.md}@postgres:5432/pandora
     REDIS_URL: redis://:${REDIS_PASSWORD:?see docs/deployment.md}@redis:6379/0
     PANDORA_SECRET_KEY: ${PANDORA_SECRET_KEY:?see docs/deployment.md}
+    PANDORA_OBJECT_STORE: ${PANDORA_OBJECT_STORE:-}
+    PANDORA_KEEP_FREED_DAYS: ${PANDORA_KEEP_FREED_DAYS:-}
     PANDORA_HOSTS: ${PANDORA_HOSTS:-}
     PANDORA_HTTPS: ${PANDORA_HTTPS:-0}
     PANDORA_PROXIES: ${PANDORA_PROXIES:-}
@@ -18,6 +20,7 @@ x-pandora: &pandora
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
+    objects: {condition: service_healthy, required: false}
 
 services:
   postgres:
@@ -48,6 +51,32 @@ services:
       test: [CMD-SHELL, valkey-cli ping | grep -q PONG]
       interval: 5s
 
+  # Only with the profile `objects`: see docs/object-store.md.
+  objects:
+    image: chrislusf/seaweedfs:4.48
+    profiles: [objects]
+    restart: unless-stopped
+    stop_grace_period: 1m
+    environment:
+      # Compose would demand a required variable even without the profile, so the script does that.
+      SECRET: ${OBJECT_STORE_SECRET:-}
+    entrypoint: [sh, -ec]
+    # Only the S3 port asks for a key, so the others stay on the container's loopback.
+    command:
+      - |
+        test -n "$$SECRET" || { echo "set OBJECT_STORE_SECRET: see docs/object-store.md" >&2; exit 2; }
+        config=$$(mktemp)
+        printf '{"identities": [{"name": "pandora", "actions": ["Admin", "Read", "Write", "List"],
+          "credentials": [{"accessKey": "pandora", "secretKey": "%s"}]}]}' "$$SECRET" > "$$config"
+        exec weed server -s3 -dir=/data -s3.config="$$config" -s3.ip.bind=0.0.0.0 \
+          -ip=127.0.0.1 -ip.bind=127.0.0.1 -master.telemetry=false -master.peers=none \
+          -s3.port.iceberg=0 -s3.port.lance=0 -volume.max=0 -master.volumeSizeLimitMB=1024
+    volumes: ["objects:/data"]
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8333/healthz"]
+      interval: 5s
+      start_period: 2m
+
   web:
     <<: *pandora
     command: [web, --host, 0.0.0.0, --port, "8000"]
@@ -71,3 +100,4 @@ services:
 
 volumes:
   postgres:
+  objects:

@@ -58,7 +58,7 @@ def temporary_store() -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="pandora-benchmark-") as folder:
         Path(folder).chmod(0o711)
         os.environ["PANDORA_HOME"] = folder
-        for name in ("DATABASE_URL", "REDIS_URL"):
+        for name in ("DATABASE_URL", "REDIS_URL", "PANDORA_OBJECT_STORE"):
             os.environ.pop(name, None)
         with open_store():
             yield

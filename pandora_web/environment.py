@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import dj_database_url
 
+from circuits.store.objects.address import FORM, Address
 from pandora_web.servers.processes import ServerError
 
 
@@ -37,6 +38,11 @@ _ESCAPING = "with any special characters of the password percent-encoded"
 _FORMS: dict[str, _Form] = {
     "DATABASE_URL": (_is_postgres_url, f"like postgres://USER:PASSWORD@HOST/NAME, {_ESCAPING}"),
     "REDIS_URL": (_is_redis_url, f"like redis://:PASSWORD@HOST:6379/0, {_ESCAPING}"),
+    "PANDORA_OBJECT_STORE": (
+        lambda text: bool(Address.parse(text)),
+        f"like {FORM}, with any special characters of the secret percent-encoded",
+    ),
+    "PANDORA_KEEP_FREED_DAYS": (lambda text: 0 <= int(text) <= 36500, "a whole number from 0 to 36500"),
     # Taking "false" for yes would have browsers insist on HTTPS for a year.
     "PANDORA_HTTPS": (lambda text: text in ("0", "1"), "0 or 1"),
     "PANDORA_PROXIES": _COUNT,

@@ -10,7 +10,7 @@ import django
 from django.core.management import call_command
 from django.db import DatabaseError, OperationalError, connection, connections
 
-from circuits.store.database import refusal_of
+from circuits.store.database import BucketOutageError, WrongBucketError, refusal_of
 from pandora_web.environment import check_environment
 from pandora_web.servers.embedded import embedded_servers
 from pandora_web.servers.processes import ServerError
@@ -23,6 +23,9 @@ def open_store() -> Iterator[None]:
     """Django, set up on a running and fully migrated database."""
     with open_database():
         migrate()
+        from circuits.store.objects.placement import check_setting
+
+        check_setting()
         yield
 
 
@@ -60,6 +63,8 @@ def open_database() -> Iterator[None]:
 def _told(what: str, kind: type[DatabaseError]) -> Iterator[None]:
     try:
         yield
+    except (BucketOutageError, WrongBucketError) as error:
+        raise ServerError(str(error)) from error
     except kind as error:
         raise ServerError(f"{what}: {' '.join(str(error).split())}") from error
 

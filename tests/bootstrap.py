@@ -26,7 +26,7 @@ atexit.register(_until_exit.close)
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 
 if "PYTEST_XDIST_WORKER" not in os.environ:
-    for name in ("DATABASE_URL", "REDIS_URL"):
+    for name in ("DATABASE_URL", "REDIS_URL", "PANDORA_OBJECT_STORE", "PANDORA_KEEP_FREED_DAYS"):
         os.environ.pop(name, None)
     os.environ["PANDORA_HOME"] = str(_until_exit.enter_context(temporary_folder()))
     # Qiskit and NumPy would each start a thread a core in every test process.

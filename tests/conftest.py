@@ -8,6 +8,7 @@ from hypothesis import settings
 from pandora_web.servers.embedded import embedded_servers
 from tests.bootstrap import temporary_folder
 from tests.processes import Stack
+from tests.seaweed import Seaweed
 
 QUICK_TESTS_A_FILE = 2
 
@@ -18,6 +19,7 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
     parser.addoption("--quick", action="store_true", help="run a sample of every file, in about a minute")
+    parser.addoption("--object-store", action="store_true", help="run all the fault tests on an object store")
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -25,7 +27,7 @@ def pytest_ignore_collect(collection_path, config):
 
 
 def starts_processes(item):
-    return not {"stack", "served", "subprocess", "python"}.isdisjoint(
+    return not {"stack", "served", "seaweed", "subprocess", "python"}.isdisjoint(
         [*item.fixturenames, *item.function.__code__.co_names]
     )
 
@@ -84,6 +86,13 @@ def stack():
     """A home folder of its own, for real processes. Nothing is running yet."""
     with temporary_folder() as folder, Stack(folder) as each:
         yield each
+
+
+@pytest.fixture(scope="session")
+def seaweed():
+    """An object store that tests share: use a folder of your own in it."""
+    with temporary_folder() as folder, Seaweed(folder) as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -17,11 +17,11 @@ _BYTES_USED = """
         UNION SELECT block_id FROM block_hold JOIN job ON job.id = job_id
             WHERE owner_id = %(owner)s AND finished IS NULL AND kind <> 'tidy'
         UNION SELECT child_id FROM block_edge JOIN reached ON parent_id = key)
-    SELECT (SELECT coalesce(sum(octet_length(payload)), 0) FROM block JOIN reached USING (key))
-        + (SELECT coalesce(sum(octet_length(data)), 0) FROM upload_chunk
+    SELECT (SELECT coalesce(sum(coalesce(block.size, octet_length(payload))), 0) FROM block JOIN reached USING (key))
+        + (SELECT coalesce(sum(coalesce(upload_chunk.size, octet_length(data))), 0) FROM upload_chunk
             JOIN upload ON upload.id = upload_id JOIN job ON job.id = job_id
             WHERE owner_id = %(owner)s AND finished IS NULL AND kind <> 'tidy')
-        + (SELECT coalesce(sum(octet_length(data)), 0) FROM attachment
+        + (SELECT coalesce(sum(coalesce(attachment.size, octet_length(data))), 0) FROM attachment
             JOIN job ON job.id = job_id
             WHERE owner_id = %(owner)s AND NOT deleted AND status NOT IN ('failed', 'cancelled'))
         + (SELECT coalesce(sum(pg_total_relation_size(to_regclass('gates_' || id || '.gate'))), 0)

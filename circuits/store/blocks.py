@@ -1,4 +1,4 @@
-"""Keeping blocks in PostgreSQL, fetching them, and freeing those that nothing needs.
+"""Keeping blocks, fetching them, and freeing those that nothing needs.
 
 Whoever is about to refer to a block locks it FOR KEY SHARE, and freeing skips locked blocks, so a block
 cannot vanish between being found and being held. The holds of a job that has ended are the list of blocks to
@@ -17,6 +17,7 @@ from circuits.engine.runtime.steps import Stopped
 from circuits.engine.tree.blocks import Block, Packed
 from circuits.engine.tree.codec import FORMAT_VERSION, DamagedBlockError, Encoded
 from circuits.store.database import binary_cursor, commit_lazily
+from circuits.store.objects import payloads
 
 _FREEING_LOCK = 0x70616E67
 _FREED_AT_ONCE = 256
@@ -29,10 +30,10 @@ class StoredBlock(Packed):
         self.counts, self.depth_bound = Counts(**summary["counts"]), summary["depth_bound"]
 
     def payload(self) -> bytes:
-        row = binary_cursor().execute("SELECT payload FROM block WHERE key = %s", [self.key]).fetchone()
-        if row is None:
+        found = payloads.read("SELECT key, payload, object FROM block WHERE key = %s", [self.key])
+        if not found:
             raise DamagedBlockError("a block is missing from the store")
-        return row[0]
+        return found[self.key]
 
     def lookup(self, keys: set[bytes]) -> dict[bytes, Block]:
         return fetch(keys)
@@ -162,8 +163,8 @@ class JobBlocks:
 
 
 _INSERT_BLOCK = """
-    INSERT INTO block (key, format, is_leaf, qubits, clbits, summary, payload)
-    VALUES (%s, %s, %s, %s, %s, %s::jsonb, %s) ON CONFLICT DO NOTHING"""
+    INSERT INTO block (key, format, is_leaf, qubits, clbits, summary, payload, object, size)
+    VALUES (%s, %s, %s, %s, %s, %s::jsonb, %b, %s, %s) ON CONFLICT DO NOTHING"""
 _INSERT_EDGES = """
     INSERT INTO block_edge (parent_id, child_id) SELECT * FROM unnest(%s::bytea[], %s::bytea[])
     ON CONFLICT DO NOTHING"""
@@ -196,17 +197,18 @@ def _insert_missing(blocks: dict[bytes, tuple[Block, Encoded]]) -> bool:
     new = [blocks[key] for key in sorted(blocks.keys() - _lock(blocks))]
     if not new:
         return True
-    with binary_cursor() as cursor:
-        cursor.executemany(_INSERT_BLOCK, (_row(*each) for each in new))
+    with binary_cursor() as cursor, payloads.writing() as columns_for:
+        rows = ((*_row(block), *columns_for(encoded.payload())) for block, encoded in new)
+        cursor.executemany(_INSERT_BLOCK, rows)
         inserted = cursor.rowcount
         if edges := [(block.key, child.key) for block, _ in new for child in block.children()]:
             cursor.execute(_INSERT_EDGES, list(map(list, zip(*edges, strict=True))))
     return inserted == len(new)
 
 
-def _row(block: Block, encoded: Encoded) -> tuple[Any, ...]:
+def _row(block: Block) -> tuple[Any, ...]:
     summary = json.dumps(_summary(block))
-    return block.key, FORMAT_VERSION, block.is_leaf, block.qubits, block.clbits, summary, encoded.payload()
+    return block.key, FORMAT_VERSION, block.is_leaf, block.qubits, block.clbits, summary
 
 
 def _lock(keys: Iterable[bytes]) -> set[bytes]:

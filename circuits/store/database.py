@@ -22,6 +22,17 @@ _PASSING_STATES = ("08", "40", "53300", "55P03", "57", "25P03", "25P04")
 _TIME_LIMITS = {"57014": "statement_timeout", "55P03": "lock_timeout", "25P04": "transaction_timeout"}
 
 
+class BucketOutageError(OperationalError):
+    """The object store does not answer. Like a restart of the database, that may pass."""
+
+
+class WrongBucketError(Exception):
+    """PANDORA_OBJECT_STORE is missing, or does not lead to this store's objects.
+
+    It is no `CircuitError`, which a step may take for a fact about its circuit.
+    """
+
+
 def binary_cursor() -> psycopg.Cursor[Any]:
     """Django's own cursor would send `bytea` as hex text, at twice the size and several times the cost."""
     connection.ensure_connection()
@@ -74,6 +85,8 @@ def time_limit_of(error: BaseException) -> str | None:
 
 def outage_of(error: BaseException) -> str | None:
     """Why the store cannot answer just now, if that caused the error."""
+    if isinstance(error, BucketOutageError | WrongBucketError):
+        return str(error)
     return time_limit_of(error) or ("the database does not answer just now" if may_pass(error) else None)
 
 

@@ -10,7 +10,8 @@ from circuits.store.database import binary_cursor
 from circuits.store.models import BlockEdge, BlockRow, Version
 
 _PAGE = 1000
-_KEYS = "SELECT key, octet_length(payload) FROM block WHERE key > %s AND key < %s ORDER BY key LIMIT %s"
+_KEYS = """
+    SELECT key, coalesce(size, octet_length(payload)) FROM block WHERE key > %s AND key < %s ORDER BY key LIMIT %s"""
 _AFFECTED = """
     WITH RECURSIVE reached(key) AS (
         SELECT unnest(%s::bytea[]) UNION SELECT parent_id FROM block_edge JOIN reached ON child_id = key)
@@ -41,7 +42,10 @@ class Shard(NamedTuple):
 
 
 def store_bytes() -> int:
-    return binary_cursor().execute("SELECT pg_total_relation_size('block')").fetchall()[0][0]
+    query = (
+        "SELECT pg_total_relation_size('block') + coalesce(sum(size), 0) FROM block WHERE object IS NOT NULL"
+    )
+    return binary_cursor().execute(query).fetchall()[0][0]
 
 
 def fault_of(key: bytes) -> str | None:

@@ -1,4 +1,4 @@
-"""Staging a file in PostgreSQL, in compressed chunks, and reading it back, whole or by chunks."""
+"""Staging a file in the store, in compressed chunks, and reading it back, whole or by chunks."""
 
 import contextlib
 import io
@@ -19,12 +19,14 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.store.allowances import check_storage
 from circuits.store.database import binary_cursor, commit_lazily, refusing_when_full
 from circuits.store.models import Upload
+from circuits.store.objects import payloads
 
 CHUNK_BYTES = 4 << 20
 
 _PACKED_AT_ONCE = 2
 _CHUNKS_A_CHECK = 64
-_INSERT = "INSERT INTO upload_chunk (upload_id, index, data, semicolons) VALUES (%s, %s, %b, %s)"
+_INSERT = """
+    INSERT INTO upload_chunk (upload_id, index, semicolons, data, object, size) VALUES (%s, %s, %s, %b, %s, %s)"""
 
 
 class Staging:
@@ -67,7 +69,10 @@ class Staging:
             commit_lazily()
             if not Upload.objects.filter(pk=self.upload.pk).update(touched=Now()):
                 raise CircuitError("the upload paused for too long")
-            binary_cursor().execute(_INSERT, [self.upload.pk, self._chunks, data, semicolons])
+            with payloads.writing() as columns_for:
+                binary_cursor().execute(
+                    _INSERT, [self.upload.pk, self._chunks, semicolons, *columns_for(data)]
+                )
         self._chunks, self._stored_bytes = self._chunks + 1, self._stored_bytes + len(data)
         if self._chunks % _CHUNKS_A_CHECK == 0:
             check_storage(self._owner, self._stored_bytes)
@@ -96,12 +101,12 @@ def abandon(upload_id: int) -> None:
 
 
 def read_chunk(upload_id: int, index: int) -> bytes:
-    query = "SELECT data FROM upload_chunk WHERE upload_id = %s AND index = %s"
-    row = binary_cursor().execute(query, [upload_id, index]).fetchone()
-    if row is None:
+    query = "SELECT index, data, object FROM upload_chunk WHERE upload_id = %s AND index = %s"
+    found = payloads.read(query, [upload_id, index])
+    if not found:
         raise CircuitError("the uploaded file is gone")
     try:
-        return zstandard.decompress(row[0])
+        return zstandard.decompress(found[index])
     except zstandard.ZstdError:
         raise CircuitError("the uploaded file was damaged in the store: upload it again") from None
 

@@ -76,6 +76,7 @@ GROUPS = {
         Entry("check --free", "store_commands"),
         Entry("backup store.backup", "store_commands"),
         Entry("restore store.backup", "store_commands"),
+        Entry("move-blocks bucket", "store_commands"),
     ],
 }
 

@@ -6,7 +6,6 @@ import os
 import re
 import secrets
 import signal
-import socket
 import subprocess
 import sys
 import urllib.error
@@ -19,7 +18,8 @@ import redis
 import yaml
 
 from pandora_web.servers import postgres, valkey
-from tests.processes import ROOT, Client, alive, wait_until
+from tests.processes import ROOT, Client, alive, free_ports, wait_until
+from tests.seaweed import Seaweed
 
 COMPOSE = ROOT / "docker-compose.yml"
 LEASE_SECONDS = 3
@@ -46,13 +46,6 @@ _AT_GATE = """
     WHERE locktype = 'advisory' AND objid = 42 AND NOT granted AND open"""
 
 
-def _free_ports(count):
-    with contextlib.ExitStack() as stack:
-        return [
-            stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)
-        ]
-
-
 def kill(process):
     """With all its descendants, at once."""
     family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
@@ -68,12 +61,13 @@ class Lab(contextlib.ExitStack):
     def __init__(self, folder):
         super().__init__()
         self.folder, self.log = folder, folder / "all.log"
-        self.ports = dict(zip(["5432", "6379", "8000"], map(str, _free_ports(3)), strict=True))
+        self.ports = dict(zip(["5432", "6379", "8000"], map(str, free_ports(3)), strict=True))
         names = ["POSTGRES_PASSWORD", "REDIS_PASSWORD", "PANDORA_SECRET_KEY"]
         self.variables = {name: secrets.token_hex(24) for name in names} | {"PANDORA_PROCESSES": "1"}
         self.services = yaml.safe_load(COMPOSE.read_text())["services"]
         self.url = f"http://127.0.0.1:{self.ports['8000']}"
         self.link, self.workers, self._connection = f"{self.url}/login/", [], None
+        self.seaweed = None
         self.callback(lambda: print(self.log.read_text()[-6000:]))
 
     def _local(self, text):
@@ -183,6 +177,20 @@ class Lab(contextlib.ExitStack):
                 return self.redis.ping()
 
         wait_until(answers)
+
+    def start_object_store(self):
+        """For what is started from now on."""
+        self.seaweed = self.enter_context(Seaweed(self.folder))
+        self.variables["PANDORA_OBJECT_STORE"] = self.seaweed.url
+
+    def check(self, free=False):
+        """Its report."""
+        done = self.pandora("check", "--json", *["--free"] * free)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return json.loads(done.stdout)
+
+    def start_command(self, *arguments):
+        return self._start([sys.executable, "-P", "-m", "pandora_web", *arguments], env=self.environment())
 
     def _start_pandora(self, service, start_method=None, **options):
         program = ["-c", _WITH_START_METHOD, start_method] if start_method else ["-m", "pandora_web"]

@@ -9,6 +9,7 @@ import yaml
 
 from tests.fleet.lab import COMPOSE
 from tests.processes import ROOT
+from tests.seaweed import PRIVATE
 
 SERVICES = yaml.safe_load(COMPOSE.read_text())["services"]
 
@@ -28,10 +29,23 @@ def test_only_the_web_server_is_published_and_every_service_is_watched():
 
 
 def test_no_secret_has_a_default():
-    uses = re.findall(r"\$\{(\w*(?:PASSWORD|SECRET)\w*)(..)", COMPOSE.read_text())
+    uses = re.findall(
+        r"\$\{(\w*(?:PASSWORD|SECRET)\w*)(..)", COMPOSE.read_text().replace("${OBJECT_STORE_SECRET:-}", "")
+    )
     assert set(uses) == {
         (name, ":?") for name in ("POSTGRES_PASSWORD", "REDIS_PASSWORD", "PANDORA_SECRET_KEY")
     }
+
+
+def test_the_object_store_is_optional_reports_nothing_and_does_not_start_without_a_secret():
+    service = SERVICES["objects"]
+    script = service["command"][0].replace("$$", "$")
+    assert service["profiles"] == ["objects"] and set(PRIVATE) <= set(script.split())
+    # With no path, it could not start the server even if it tried.
+    done = subprocess.run(
+        ["/bin/sh", "-ec", script], env={"SECRET": "", "PATH": "/none"}, capture_output=True, text=True
+    )
+    assert (done.returncode, "set OBJECT_STORE_SECRET" in done.stderr) == (2, True)
 
 
 def test_the_image_is_given_all_that_the_wheel_is_built_from():

@@ -1,25 +1,33 @@
-"""Each fault strikes real processes while a job has two windows finished and two half done."""
+"""Each fault strikes real processes while a job has two windows finished and two half done.
+
+The last tests move the store to an object store. With --object-store, it is there for all of them.
+"""
 
 import json
 import signal
 import stat
+import urllib.error
 
 import psutil
 import pytest
 
 from circuits.engine.runtime.planner.pieces import WINDOW
 from circuits.jobs.queue.execution import MAX_ATTEMPTS
+from circuits.store.objects.payloads import OBJECTS_IN_USE
 from tests.bootstrap import temporary_folder
 from tests.fleet.lab import Lab, kill
 from tests.processes import alive, wait_until
+from tests.seaweed import objects_in
 
 SOURCE = {"inputs": [{"circuit": 1, "version": 1}], "parameters": {"effort": "fast", "verify": False}}
 SMALL = {"parameters": {"kind": "adder"}}
 
 
 @pytest.fixture(scope="module")
-def running_lab():
+def running_lab(request):
     with temporary_folder() as folder, Lab(folder) as lab:
+        if request.config.getoption("--object-store"):
+            lab.start_object_store()
         lab.up()
         lab.root_of(lab.submit("generate", parameters={"kind": "random", "gates": 3 * WINDOW + 200_000}))
         lab.undisturbed = lab.root_of(lab.submit("optimize", **SOURCE))
@@ -242,8 +250,56 @@ def test_a_backup_taken_during_a_job_is_restored_and_the_job_goes_on_from_it(lab
     assert done.returncode == 0, done.stderr
     lab.start_workers(1)
     goes_on(lab, job)
-    lab.sql("UPDATE block SET payload = substr(payload, 2) WHERE key = %s", lab.undisturbed)
+    lab.sql("UPDATE block SET qubits = qubits + 1 WHERE key = %s", lab.undisturbed)
     checked = lab.pandora("check", "--json")
+    lab.sql("UPDATE block SET qubits = qubits - 1 WHERE key = %s", lab.undisturbed)
     report = json.loads(checked.stdout)
     assert (checked.returncode, sum(report["faults"].values())) == (1, 1)
     assert "random-6491456@2 (ada)" in report["damaged_versions"]
+
+
+@pytest.fixture(scope="module")
+def with_object_store(running_lab):
+    """Every process has the setting, and the same database."""
+    lab = running_lab
+    for process in [lab.web, *lab.workers]:
+        lab.stop(process)
+    if not lab.seaweed:
+        lab.start_object_store()
+    lab.start_web()
+
+
+def test_the_store_is_moved_to_the_bucket_during_a_job(with_object_store, lab):
+    job, _ = half_done(lab)
+    moving = lab.start_command("move-blocks", "bucket")
+    goes_on(lab, job)
+    assert moving.wait(90) == 0
+    assert lab.sql("SELECT count(*) FROM block WHERE payload IS NOT NULL") == [(0,)]
+
+
+def test_the_object_store_and_a_worker_are_killed_between_an_upload_and_its_commit(with_object_store, lab):
+    """On gates that the store lacks, so that the job has results to upload. The undisturbed run comes second."""
+    made = lab.submit("generate", parameters={"kind": "random", "gates": 3 * WINDOW + 200_000, "seed": 3})
+    lab.root_of(made)
+    [(circuit,)] = lab.sql("SELECT circuit_id FROM version WHERE job_id = %s", made)
+    source = SOURCE | {"inputs": [{"circuit": circuit, "version": 1}]}
+    lab.close_gate(finished=1)
+    job = lab.submit("optimize", **source)
+    [(_, _, process), _] = lab.at_gate(2)
+    lab.seaweed.kill()
+    process.kill()
+    lab.open_gate()
+    wait_until(lambda: f"of job {job} will be tried again: the object store" in lab.log.read_text())
+    assert lab.health().items() >= {"status": 503, "object_store": False, "database": True}.items()
+    with pytest.raises(urllib.error.HTTPError, match="503"):
+        lab.client.get(f"/circuits/{circuit}/1/download/pandora/")
+    lab.seaweed.start()
+    root = lab.root_of(job)
+    report = lab.check(free=True)
+    assert (report["intact"], report["orphaned_objects"] > 0, lab.health()["status"]) == (True, True, 200)
+
+    lab.sql("DELETE FROM memo")
+    assert lab.root_of(lab.submit("optimize", **source)) == root
+    [(folder,)] = lab.sql("SELECT store_id FROM placement")
+    found = {name for name in objects_in(lab.seaweed.url) if name.startswith(folder)}
+    assert found == {name for name, _ in lab.sql(OBJECTS_IN_USE)}

@@ -11,6 +11,7 @@ import pytest
 
 from tests.processes import ROOT, Stack, wait_until
 from tests.released_store import answer
+from tests.seaweed import objects_in
 
 
 def as_before(now, before):
@@ -27,9 +28,15 @@ def folder(request):
     return request.param
 
 
-def test_a_released_store_opens_whole(stack, folder):
+def test_a_released_store_opens_whole_and_moves_to_a_bucket_and_back(stack, folder, seaweed):
     restored = stack.run("restore", folder / "store.dump")
     assert restored.returncode == 0, restored.stderr
+    url = stack.options["env"]["PANDORA_OBJECT_STORE"] = f"{seaweed.url}/released-{folder.name}"
+    moved = stack.json("move-blocks", "bucket")["moved"]
+    report = stack.json("check")
+    assert report["intact"] and len(objects_in(url)) == moved >= report["blocks"] > 0
+    assert (stack.json("move-blocks", "database")["moved"], objects_in(url)) == (moved, set())
+    del stack.options["env"]["PANDORA_OBJECT_STORE"]
     stack.serve(workers=1)
     client = stack.signed_in()
     for route, before in json.loads((folder / "answers.json").read_text()).items():
@@ -66,10 +73,13 @@ def without_what_may_improve(outcomes):
     return kept
 
 
-def test_jobs_that_a_release_left_unfinished_come_to_equal_results(stack, folder):
+def test_jobs_that_a_release_left_unfinished_come_to_equal_results(stack, folder, seaweed):
+    """With their blocks, uploads and attachments moved to a bucket first."""
     released = json.loads((folder / "jobs.json").read_text())
     restored = stack.run("restore", folder / "jobs.dump")
     assert restored.returncode == 0, restored.stderr
+    stack.options["env"]["PANDORA_OBJECT_STORE"] = f"{seaweed.url}/released-jobs-{folder.name}"
+    assert stack.json("move-blocks", "bucket")["moved"]
     stack.serve(workers=1)
     client = stack.signed_in()
     wait_until(lambda: not answer(client, "workers")["jobs"])

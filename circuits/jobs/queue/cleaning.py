@@ -1,5 +1,6 @@
 """What is left to do once a job has ended. It is a task of its own, so that no web request does it."""
 
+import logging
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -10,7 +11,9 @@ from django.db.models.functions import Now
 
 from circuits.jobs.kind import Kinds, Makes
 from circuits.store.blocks import JobBlocks
+from circuits.store.database import BucketOutageError, WrongBucketError
 from circuits.store.models import Attachment, Job, Sample, TableRow, Task, Upload, UploadChunk
+from circuits.store.objects.freeing import delete_freed
 
 PREPARED_FILES_KEPT = timedelta(days=1)
 TASKS_KEPT = timedelta(hours=1)
@@ -26,6 +29,8 @@ _FORGET = """
             SELECT FROM jsonb_array_elements_text(result -> 'blocks') hex
             WHERE NOT EXISTS (SELECT FROM block WHERE key = decode(hex, 'hex'))))"""
 
+logger = logging.getLogger(__name__)
+
 
 def clean_up(job: Job, kinds: Kinds, alive: Callable[[], None]) -> None:
     """Free what only the job needed. A deleted circuit's job also removes the jobs that went with it."""
@@ -38,6 +43,11 @@ def clean_up(job: Job, kinds: Kinds, alive: Callable[[], None]) -> None:
     with connection.cursor() as cursor:
         cursor.execute(_FORGET, [job.owner_id, "-infinity" if after_deletion else job.created])
     prune(kinds)
+    # Not in `prune`, which also runs in a worker's first process: one that forks must leave the bucket alone.
+    try:
+        delete_freed(alive)
+    except (BucketOutageError, WrongBucketError) as error:
+        logger.warning("Freed objects will be deleted after a later job: %s", error)
 
 
 def _free(job: Job, alive: Callable[[], None]) -> None:

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import time
 
 import django.db
 from django.db.models.functions import Now
@@ -17,11 +18,14 @@ from circuits.jobs.queue.leases import Lease, postpone, still_ours
 from circuits.jobs.queue.planning import Awaiting, Replay, is_outdated, keys_of, plan, record_of, start_afresh
 from circuits.jobs.queue.plot import draw_unless_busy
 from circuits.store.blocks import fetch
-from circuits.store.database import may_pass, refusal_of, time_limit_of
+from circuits.store.database import BucketOutageError, WrongBucketError, may_pass, refusal_of, time_limit_of
 from circuits.store.models import Job, Task
 
 MAX_ATTEMPTS = 4
-"""Those that end in a restart of the database, or with a worker that is asked to stop, do not count."""
+"""Those that end in a restart of the database, in an outage of the object store, or with a worker that is asked to stop,
+do not count."""
+
+_LONGEST_PAUSE_SECONDS = 30
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +35,11 @@ def carry_out(task: Task, kinds: Kinds, expendable: bool) -> None:
     lease = Lease(task)
     try:
         with lease.renewed(expendable):
-            _attempt(task, kinds, lease)
+            try:
+                _attempt(task, kinds, lease)
+            except BucketOutageError as error:
+                logger.warning("%s will be tried again: %s", task, error)
+                _pause_and_hand_back(task, lease)
     except (Stopped, Awaiting):
         pass
     except Exception as error:
@@ -62,6 +70,15 @@ def _attempt(task: Task, kinds: Kinds, lease: Lease) -> None:
         _run_step(task, lease)
 
 
+def _pause_and_hand_back(task: Task, lease: Lease) -> None:
+    """For longer each time, however long the outage lasts. Another worker may reach what this one cannot."""
+    until = time.monotonic() + min(task.attempts**2 / 2, _LONGEST_PAUSE_SECONDS)
+    while time.monotonic() < until:
+        lease.check()
+        time.sleep(0.1)
+    still_ours(task).update(session=None, leased_until=None)
+
+
 def _fail(task: Task, error: Exception) -> None:
     if not still_ours(task).exists():
         return
@@ -76,7 +93,7 @@ def _fail(task: Task, error: Exception) -> None:
 
 
 def _cause(error: Exception) -> str | None:
-    if isinstance(error, CircuitError):
+    if isinstance(error, CircuitError | WrongBucketError):
         return str(error)
     if isinstance(error, MemoryError):
         return "a worker ran out of memory"

@@ -6,6 +6,7 @@ from circuits.store.models.blocks import BlockEdge, BlockRow, Hold, Memo, Sketch
 from circuits.store.models.circuits import StoredCircuit, Version
 from circuits.store.models.jobs import Job, PlotMove, Sample, Task
 from circuits.store.models.machines import SavedMachine
+from circuits.store.models.objects import FreedObject, Place, PlacementRow
 from circuits.store.models.profiles import DeviceProfile
 from circuits.store.models.rewriting import SavedRule, TableRow
 from circuits.store.models.uploads import Upload, UploadChunk
@@ -16,9 +17,12 @@ __all__ = [
     "BlockEdge",
     "BlockRow",
     "DeviceProfile",
+    "FreedObject",
     "Hold",
     "Job",
     "Memo",
+    "Place",
+    "PlacementRow",
     "PlotMove",
     "Sample",
     "SavedMachine",

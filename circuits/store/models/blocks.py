@@ -4,8 +4,10 @@ from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
 
+from circuits.store.models.objects import PayloadRow, objects_index
 
-class BlockRow(models.Model):
+
+class BlockRow(PayloadRow):
     """A block, shared by every circuit that has the same content. It lives while something refers to it."""
 
     key = models.BinaryField(primary_key=True)
@@ -14,10 +16,11 @@ class BlockRow(models.Model):
     qubits = models.PositiveIntegerField()
     clbits = models.PositiveIntegerField()
     summary = models.JSONField()
-    payload = models.BinaryField()
+    payload = models.BinaryField(null=True)
 
     class Meta:
         db_table = "block"
+        indexes = [objects_index("block")]
 
     def __str__(self) -> str:
         return f"{'leaf' if self.is_leaf else 'composite'} on {self.qubits} qubits"

@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models.functions import Now
 
 from circuits.store.models.jobs import Job
+from circuits.store.models.objects import PayloadRow, objects_index
 
 
 class Upload(models.Model):
@@ -18,17 +19,18 @@ class Upload(models.Model):
         return f"an upload of {self.size:,} bytes"
 
 
-class UploadChunk(models.Model):
+class UploadChunk(PayloadRow):
     pk = models.CompositePrimaryKey("upload", "index")
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="+", db_index=False)
     index = models.PositiveIntegerField()
-    data = models.BinaryField()
+    data = models.BinaryField(null=True)
     semicolons = models.PositiveIntegerField(
         default=0, help_text="A guess at the statements of OpenQASM in it."
     )
 
     class Meta:
         db_table = "upload_chunk"
+        indexes = [objects_index("upload_chunk")]
 
     def __str__(self) -> str:
         return f"chunk {self.index} of upload {self.upload_id}"

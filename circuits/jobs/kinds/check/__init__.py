@@ -14,7 +14,9 @@ class Check(JobKind):
     makes = Makes.REPORT
 
     shards: int = parameter(1, "Into how many tasks the keys are divided.", minimum=1)
-    free: bool = parameter(False, "Also free the blocks that nothing uses, if no block is damaged.")
+    free: bool = parameter(
+        False, "Also free the blocks and objects that nothing uses, if no block is damaged."
+    )
 
     def default_name(self) -> str:
         return "the store"

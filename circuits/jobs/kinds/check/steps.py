@@ -6,6 +6,9 @@ from typing import Any
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
 from circuits.store.blocks import JobBlocks
 from circuits.store.integrity import Shard, affected_versions, fault_of, store_bytes
+from circuits.store.models import Place
+from circuits.store.objects.freeing import borrowed_objects, find_orphans
+from circuits.store.objects.placement import current_place
 
 SHARD_BYTES = 32 << 20
 
@@ -24,6 +27,9 @@ def check_store(shards: int, free: bool, runner: Runner) -> dict[str, Any]:
     freeing = free and not faults
     if freeing:
         runner.map(hold_unused, [work for work, each in zip(works, found, strict=True) if each["unused"]])
+    objects = {}
+    if current_place() != Place.UNDECIDED:
+        objects = runner.map(check_objects, [Work(params={"free": freeing})])[0].data
     versions = affected_versions(list(map(bytes.fromhex, faults)))
     blocks, size, unused = (sum(each[key] for each in found) for key in ("blocks", "bytes", "unused"))
     return {
@@ -34,6 +40,7 @@ def check_store(shards: int, free: bool, runner: Runner) -> dict[str, Any]:
         "damaged_versions": versions,
         "unused_blocks": unused,
         "freed": freeing,
+        **objects,
     }
 
 
@@ -46,6 +53,14 @@ def check_shard(context: Context, number: int, shards: int) -> Result:
         if fault := fault_of(key):
             faults[key.hex()] = fault
     return Result(data={"blocks": blocks, "bytes": total, "faults": faults, "unused": len(shard.unused())})
+
+
+@step("check_objects", version=None)
+def check_objects(context: Context, free: bool) -> Result:
+    """The job's end deletes the orphans that are freed here."""
+    return Result(
+        data={"orphaned_objects": find_orphans(free, context.report), "borrowed_objects": borrowed_objects()}
+    )
 
 
 @step("hold_unused", version=None)

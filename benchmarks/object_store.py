@@ -1,0 +1,73 @@
+"""One optimise job with blocks in PostgreSQL and in an object store: its time, and PostgreSQL's write-ahead log.
+
+The object store is a SeaweedFS on this machine, so it shares the cores with the workers.
+"""
+
+import argparse
+import os
+from typing import Any
+
+from benchmarks.fleet import Fleet, generate
+from benchmarks.measure import Targets, print_table, temporary_store
+from circuits.jobs.kinds.optimize import Optimize
+from tests.bootstrap import temporary_folder
+from tests.seaweed import Seaweed
+
+WARM_UP_GATES = 100_000
+
+
+def optimised(fleet: Fleet, gates: int) -> tuple[float, int, bytes]:
+    """The job's seconds, its bytes of log, and its result's key. The store is empty again afterwards."""
+    from circuits.jobs.deletion import delete_circuit
+    from circuits.store.database import binary_cursor
+
+    def sql(query: str, *values: object) -> Any:
+        return binary_cursor().execute(query, values).fetchall()[0][0]
+
+    version = fleet.run(generate(gates)).job.result
+    # The first change to a page after a checkpoint logs all of it, so each job starts from one.
+    binary_cursor().execute("CHECKPOINT")
+    start = sql("SELECT pg_current_wal_insert_lsn()::text")
+    run = fleet.run(Optimize("fast"), version)
+    log = int(sql("SELECT pg_current_wal_insert_lsn() - %s::pg_lsn", start))
+    root = bytes(run.job.result.root_id)
+    fleet.wait(delete_circuit(version.circuit))
+    binary_cursor().execute("TRUNCATE memo")
+    return run.seconds, log, root
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--gates", type=float, default=1e8)
+    parser.add_argument("--workers", type=int, default=2)
+    arguments = parser.parse_args()
+    gates, results = int(arguments.gates), {}
+    with temporary_folder() as folder, Seaweed(folder) as seaweed, temporary_store():
+        from django.conf import settings
+
+        from circuits.store.models import Place
+        from circuits.store.objects.moving import move_payloads
+
+        settings.OBJECT_STORE = os.environ["PANDORA_OBJECT_STORE"] = seaweed.url
+        with Fleet(arguments.workers) as fleet:
+            for place in (Place.DATABASE, Place.BUCKET):
+                move_payloads(place)
+                optimised(fleet, WARM_UP_GATES)
+                results[place.value] = optimised(fleet, gates)
+    rows = [
+        [place, gates, f"{seconds:.1f}", f"{log / 1e6:.2f}"] for place, (seconds, log, _) in results.items()
+    ]
+    print_table(["Blocks in the", "Gates", "Seconds", "Log, MB"], rows)
+    (seconds, log, root), (bucket_seconds, bucket_log, bucket_root) = results.values()
+    targets = Targets()
+    targets.check(bucket_root == root, "the results have the same root hash")
+    targets.check(bucket_log <= log / 10, f"the log is at most a tenth ({bucket_log / log:.3f})")
+    targets.check(
+        bucket_seconds <= 1.25 * seconds,
+        f"the job is at most 1.25 times as slow ({bucket_seconds / seconds:.2f})",
+    )
+    targets.exit()
+
+
+if __name__ == "__main__":
+    main()
