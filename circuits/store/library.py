@@ -97,7 +97,7 @@ def _printable(text: str) -> str:
 
 
 def name_from_file(filename: str) -> str:
-    stem = re.sub(r"(\.[A-Za-z]\w{0,5}){1,2}$", "", PureWindowsPath(filename).name)
+    stem = re.sub(r"(\.pandora|\.[A-Za-z]\w{0,5}){1,2}$", "", PureWindowsPath(filename).name)
     return _printable(stem).replace("@", "_").strip()[:_LONGEST_WISH] or "circuit"
 
 

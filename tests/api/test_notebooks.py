@@ -47,13 +47,12 @@ def test_the_tutorial_is_stored_without_outputs_and_runs(tmp_path, monkeypatch):
     manager = KernelManager(transport="ipc", ip=str(tmp_path / "kernel"))
     nbclient.NotebookClient(notebook, manager, timeout=None).execute(cwd=tmp_path, cleanup_kc=True)
     shown = [output.data for cell in cells for output in cell.outputs if "data" in output]
-    circuit, run, cheaper, number, verdict, estimate, _ = (
-        each.get("text/html", each["text/plain"]) for each in shown
-    )
-    assert "<svg" in circuit and "modular add" in cheaper and "proved" in cheaper
-    assert number == "765" and ">765<" in run
+    texts = [each.get("text/html", each["text/plain"]) for each in shown]
+    circuit, run, cheaper, number, verdict, estimate, _, shor, is_the_power = texts
+    assert "<svg" in circuit and "proved" in cheaper and "controlled multiply" in shor
+    assert (number, is_the_power) == ("42", "True") and ">42<" in run
     assert "Equivalent" in verdict and "physical qubits" in estimate
-    assert (tmp_path / "modmul.qasm").exists() and not (tmp_path / "PANDORA_HOME").exists()
+    assert (tmp_path / "adder.qasm").exists() and not (tmp_path / "PANDORA_HOME").exists()
 
 
 def test_names_stay_text():

@@ -60,6 +60,7 @@ def test_without_an_exponent_shor_is_lost_from_its_first_hadamard():
         "h",
     )
     assert report["summary"].endswith("at operation 60.")
+    assert report["notes"] == ["Set exponent to a number other than 0 to follow that one branch."]
 
 
 @pytest.mark.parametrize("lowered", [False, True])

@@ -21,7 +21,7 @@ from circuits.engine.tree.circuit import Circuit, Layout
 from circuits.engine.tree.flatten import Flattener
 from circuits.engine.tree.slicing import pieces_between
 
-_REMEMBERED_GATES = 64 * LEAF_GATES
+_REMEMBERED_GATES = 32 * LEAF_GATES
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 1e-10, 1e-2
 
 

@@ -93,8 +93,7 @@ def _constants(layout: Layout) -> Array:
 
 
 def _set_qubits(start: Start, root: Block, name: str, wires: Array, digits: Array) -> None:
-    own = (wires == NONE) | _opened(root, wires[wires != NONE])[wires]
-    hadamards = _hadamards(root, wires) if own.all() and NONE not in wires else []
+    own, hadamards = _openings(root, wires)
     if hadamards and (digits.any() or _is_spread_as_a_whole(root, wires, hadamards)):
         start.picks.update(zip(hadamards, zip(wires.tolist(), digits.tolist(), strict=True), strict=True))
         start.picked.append(name)
@@ -103,6 +102,21 @@ def _set_qubits(start: Start, root: Block, name: str, wires: Array, digits: Arra
         raise CircuitError(f"{quoted(f'{name}[{place}]')} is no input: the circuit initialises it itself")
     else:
         start.values[wires[~own]] = digits[~own]
+
+
+def register_to_pick(circuit: Circuit, position: int, qubit: int) -> str | None:
+    """The register, if any, for which a number would take the place of this gate."""
+    ports = Ports.of(circuit.layout)
+    for name, wires in wires_by_name(ports.registers, ports.inputs).items():
+        if qubit in wires and position in _openings(circuit.root, wires)[1]:
+            return name
+    return None
+
+
+def _openings(root: Block, wires: Array) -> tuple[Array, list[int]]:
+    """Which qubits of a register the circuit initialises itself, and the Hadamards that its bits can replace."""
+    own = (wires == NONE) | _opened(root, wires[wires != NONE])[wires]
+    return own, _hadamards(root, wires) if own.all() and NONE not in wires else []
 
 
 def _opened(root: Block, wires: Array) -> Array:

@@ -72,9 +72,11 @@ def program_of(gates: Gates) -> Program:
 def _write_flips(ops: Array, flips: Array) -> None:
     for index in range(len(ops)):
         op, flip = ops[index], flips[index]
-        flip.table, flip.most = _TABLE[op.kind], _MOST[op.kind] if op.condition == NONE else _NO_FLIP
-        if flip.most == _NO_FLIP:
+        # Every load is made, so that the choices compile to selects: the kinds of gates are unpredictable.
+        a, b, c, most = op.a, op.b, op.c, _MOST[op.kind]
+        flip.table, flip.most = _TABLE[op.kind], most if op.condition == NONE else _NO_FLIP
+        second, last = a if c == NONE else b, a if b == NONE else b
+        flip.first, flip.second, flip.target = a, second, last if c == NONE else c
+        if most == _NO_FLIP:
+            # The fields of a measurement or a wide gate are not all qubits.
             flip.first = flip.second = flip.target = 0
-        else:
-            flip.first, flip.second = op.a, op.a if op.c == NONE else op.b
-            flip.target = op.c if op.c != NONE else op.b if op.b != NONE else op.a

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from circuits.engine.following.follower import Follower
-from circuits.engine.following.inputs import bits_by_name, wires_by_name
+from circuits.engine.following.inputs import bits_by_name, register_to_pick, wires_by_name
 from circuits.engine.following.machine import BROKEN, HELD, LOST, write_chances
 from circuits.engine.ir.records import NONE
 from circuits.engine.kernels.arrays import Array
@@ -67,18 +67,19 @@ def _ending(follower: Follower, superposed: Array) -> dict[str, Any]:
         return {"outcome": "broken", "cause": {**_place(circuit, position), "chance": chance}}
     if follower.outcome == LOST:
         wires = list(gates_between(circuit.root, position, position + 1).gate(0).wires)
-        return {"outcome": "lost", "cause": _place(circuit, _beginning(follower, np.array(wires)))}
+        return {"outcome": "lost", "cause": _beginning(follower, np.array(wires))}
     if len(superposed):
-        return {"outcome": "superposed", "cause": _place(circuit, _beginning(follower, superposed))}
+        return {"outcome": "superposed", "cause": _beginning(follower, superposed)}
     return {"outcome": "followed", "cause": None}
 
 
-def _beginning(follower: Follower, qubits: Array) -> int:
-    """The position of the first gate from which the superposition of these qubits, and their partners, stems."""
+def _beginning(follower: Follower, qubits: Array) -> dict[str, Any]:
+    """The first gate from which the superposition of these qubits, and their partners, stems."""
     machine = follower.machine
     clusters, values = machine.state.qubits["cluster"], machine.values[qubits]
     partners = np.isin(clusters, clusters[values[values >= HELD] - HELD])
-    return int(machine.since[partners].min(initial=follower.position))
+    place = _place(follower.circuit, int(machine.since[partners].min(initial=follower.position)))
+    return {**place, "register_to_pick": register_to_pick(follower.circuit, place["position"], place["wire"])}
 
 
 def _place(circuit: Circuit, position: int) -> dict[str, Any]:

@@ -25,4 +25,4 @@ def following_panel(context: Any, version: Version) -> dict[str, Any]:
     # Those that are set come first where not all can be listed.
     names = sorted(sizes, key=lambda name: name not in texts)[:MOST_ROWS] if len(sizes) > MOST_ROWS else sizes
     registers = [(name, sizes[name], texts.get(name, "")) for name in names]
-    return {"version": version, "registers": registers, "given": given, "is_open": job is not None}
+    return {"registers": registers, "given": given, "is_open": job is not None}

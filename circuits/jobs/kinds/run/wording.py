@@ -68,6 +68,8 @@ def _notes(report: Report, seed: int) -> list[str]:
         f"The circuit puts {name} into superposition. This is the branch with the number given."
         for name in report["picked"]
     ]
+    if name := (report["cause"] or {}).get("register_to_pick"):
+        notes.append(f"Set {name} to a number other than 0 to follow that one branch.")
     if count := report["random_outcomes"]:
         notes.append(
             f"{plural(count, 'measurement')} could go either way. This is the branch of seed {seed}."
