@@ -2,8 +2,6 @@
 
 import contextlib
 import io
-import subprocess
-import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -15,15 +13,15 @@ from circuits.engine.formats.registry import FORMATS, TREES
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.gate import Gate
-from circuits.engine.kernels.cache import compile_listeners
 from circuits.engine.partition.warm_up import warm_up_reading
 from circuits.engine.rewrite.copy_rows import warm_up_rows
-from circuits.engine.runtime.steps import LocalRunner, usable_cores
+from circuits.engine.runtime.steps import LocalRunner
 from circuits.engine.tree.blocks import Block, Composite
 from circuits.engine.tree.circuit import Circuit, Layout
 from circuits.engine.tree.codec import decode_calls
 from circuits.engine.tree.scratch import Scratch
 from circuits.engine.tree.touching import neighbour
+from circuits.jobs.first_run import compiling_ahead
 from circuits.jobs.kind import JobKind
 from circuits.jobs.kinds import KINDS
 
@@ -45,8 +43,8 @@ def _sketches(blocks: Sequence[Block]) -> dict[bytes, Sketch]:
     return {block.key: sketch_of(block, _sketches) for block in blocks}
 
 
-def warm_up_files() -> None:
-    """The kernels for reading, counting, viewing and writing, which the web server needs too."""
+def _warm_up_files() -> None:
+    """The kernels for reading, counting, viewing and writing."""
     an_and = [
         Gate(g.INIT_ZERO, (2,)),
         Gate(g.CCX, (0, 1, 2)),
@@ -70,44 +68,24 @@ def warm_up_files() -> None:
     warm_up_reading()
 
 
-def _warm_up_kind(kind: type[JobKind]) -> None:
+def _warm_up_job(request: JobKind) -> None:
     plain, rich = _samples()
-    for request in kind.warm_up_jobs():
-        request.run(LocalRunner(threads=1), [plain] * kind.inputs)
-        # A kind may refuse measurements or arbitrary angles.
-        with contextlib.suppress(CircuitError):
-            request.run(LocalRunner(threads=1), [rich] * kind.inputs)
+    request.run(LocalRunner(threads=1), [plain] * request.inputs)
+    # A kind may refuse measurements or arbitrary angles.
+    with contextlib.suppress(CircuitError):
+        request.run(LocalRunner(threads=1), [rich] * request.inputs)
 
 
 def _warm_ups() -> list[Callable[[], None]]:
     return [
-        warm_up_files,
+        _warm_up_files,
         warm_up_checks,
-        *(partial(_warm_up_kind, kind) for kind in KINDS.values()),
+        *(partial(_warm_up_job, job) for kind in KINDS.values() for job in kind.warm_up_jobs()),
         warm_up_rows,
     ]
 
 
 def warm_up() -> None:
-    """If anything needs compiling, a second process works through the list from its other end."""
-    helpers: list[subprocess.Popen[bytes]] = []
-
-    def get_help(_: str) -> None:
-        if not helpers and usable_cores() > 1:
-            command = [sys.executable, "-P", "-m", __name__]
-            helpers.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
-
-    compile_listeners.append(get_help)
-    try:
+    with compiling_ahead(_warm_ups, for_a_server=True):
         for part in _warm_ups():
             part()
-    finally:
-        compile_listeners.remove(get_help)
-        for helper in helpers:
-            helper.kill()
-            helper.wait()
-
-
-if __name__ == "__main__":
-    for each in reversed(_warm_ups()):
-        each()

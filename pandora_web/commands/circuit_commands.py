@@ -99,6 +99,7 @@ def _export(arguments: argparse.Namespace) -> None:
     with Session(arguments.set) as session:
         if arguments.on_workers and is_file(arguments.circuit):
             raise CircuitError("--on-workers needs a stored circuit: import the file first")
+        session.expect(output=file_format)
         circuit = session.circuit(arguments.circuit)
         prepared = _from_workers(session, arguments.circuit, file_format) if arguments.on_workers else None
         with terminate_interrupts():

@@ -48,6 +48,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _report(session: Session, request: Equiv, references: list[str]) -> Mapping[str, Any]:
     if any(map(is_file, references)):
+        session.expect(request)
         circuits = session.circuits(references)
         if request.engine == "sql":
             _ = session.user

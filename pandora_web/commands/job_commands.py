@@ -101,6 +101,7 @@ def run_request(session: Session, request: JobKind, arguments: argparse.Namespac
     if not references and name is None and not arguments.output:
         raise CircuitError("say where the circuit goes: --name NAME to store it, or -o FILE")
     file_format = optional_output_format(arguments, kind.qasm_version)
+    session.expect(request, output=file_format)
     stored = not any(map(is_file, references)) if references else name is not None
     if name is not None and not stored:
         raise CircuitError("--name stores the result, which needs a stored circuit: import the file first")

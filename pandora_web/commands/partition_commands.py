@@ -52,6 +52,7 @@ def _run(session: Session, request: UnderLimits, reference: str) -> tuple[dict[s
         from circuits.engine.partition.partitioning import Partitioning
 
         request = request.for_owner(session.user.pk) if request.names_saved_profiles else request
+        session.expect(request)
         circuit = session.circuit(reference)
         report = request.run(session.runner, [circuit]).report
         return dict(report), Partitioning(circuit, session.runner.attachments)

@@ -64,6 +64,7 @@ def _pipeline(arguments: argparse.Namespace) -> None:
     file_format = optional_output_format(arguments, max(step.qasm_version for step in steps))
     stored = not is_file(arguments.circuit)
     with Session(arguments.set) as session:
+        session.expect(*steps, output=file_format)
         circuit, reports = (_as_jobs if stored else _here)(session, arguments.circuit, steps)
         deliver(circuit, arguments, file_format, reports[-1] if stored else None)
     if arguments.json:

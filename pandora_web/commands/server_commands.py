@@ -55,20 +55,19 @@ def register(commands: Commands) -> None:
 def _serve(arguments: argparse.Namespace) -> None:
     with _listen(_LOOPBACK, arguments.port) as listener, Session() as session:
         _ = session.user
+        from circuits.jobs.first_run import server_is_compiling
         from circuits.jobs.queue.presence import workers_online
         from circuits.jobs.queue.waking import unanswered_messages
-        from circuits.jobs.warm_up import warm_up
 
         if unanswered_messages() is None:
             raise ServerError(_NO_REDIS)
-        warm_up()
         token = secrets.token_urlsafe(24)
         link = f"{_url(listener)}enter/{token}/"
         session.enter_context(published(link))
         workers = session.runner.threads if arguments.workers is None else arguments.workers
         _supervise(
             [_web_server(listener, 2, token), *([_workers(workers)] if workers else [])],
-            lambda: _answers(listener) and (not workers or bool(workers_online())),
+            lambda: _answers(listener) and (not workers or bool(workers_online()) or server_is_compiling()),
             f"Pandora Web is running, with its data in {_data_place()}. Ctrl-C stops it.\nOpen {link}",
         )
 

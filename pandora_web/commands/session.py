@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 from circuits.engine.formats.parameters import Parameters
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import JobKind
-from pandora_web.commands.printing import announce_compiling
+from pandora_web.commands.printing import announcing_compiling
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User
 
     from circuits.engine.estimate.logical import LogicalCounts
+    from circuits.engine.formats.registry import Format
     from circuits.engine.runtime.steps import LocalRunner
     from circuits.engine.tree.circuit import Circuit
     from circuits.store.models import Job, Version
@@ -52,9 +53,24 @@ def reference_of(version: "Version") -> dict[str, Any]:
 class Session(contextlib.ExitStack):
     def __init__(self, settings: Sequence[str] = ()) -> None:
         """`settings` are those of --set, for the files that it reads."""
+        from circuits.jobs.first_run import compiling_ahead
+
         super().__init__()
         self._parameters = Parameters.of_settings(settings)
-        announce_compiling()
+        self._files, self._requests = list[Path](), list[JobKind]()
+        self._output_format: str | None = None
+        self.enter_context(announcing_compiling())
+        self.enter_context(compiling_ahead(self._samples))
+
+    def expect(self, *requests: JobKind, output: "Format | None" = None) -> None:
+        """Say, before reading, what the command is going to do, so that a first run compiles it all at once."""
+        self._requests += requests
+        self._output_format = output.name if output else self._output_format
+
+    def _samples(self) -> Sequence[Callable[[], object]]:
+        from circuits.jobs.samples import sample_works
+
+        return sample_works(self._files, self._requests, self._output_format)
 
     @cached_property
     def runner(self) -> "LocalRunner":
@@ -104,6 +120,7 @@ class Session(contextlib.ExitStack):
         from circuits.jobs.lifecycle import submit
         from pandora_web.commands.waiting import wait_for
 
+        self.expect(request)
         return wait_for(submit(user, request, versions, name))
 
     def circuit(self, reference: str) -> "Circuit":
@@ -111,6 +128,7 @@ class Session(contextlib.ExitStack):
 
     def circuits(self, references: Sequence[str]) -> "list[Circuit]":
         """Each parameter that is set must belong to at least one of them."""
+        self._files += [file_and_number(each)[0] for each in references if is_file(each)]
         circuits = list(map(self._circuit, references))
         self._parameters.check_all_taken()
         return circuits

@@ -9,7 +9,7 @@ import sysconfig
 
 import pytest
 
-from circuits.engine.kernels.cache import cache_folder
+from circuits.engine.kernels.machine_code.cache import cache_folders
 from tests.oracle import load_qasm, same_unitary
 from tests.processes import ROOT
 from tests.stored import TWO_TOFFOLIS
@@ -76,7 +76,7 @@ def test_an_installed_copy_runs_the_main_job(stack, source):
 
 def hand_to_an_ordinary_user(stack):
     account, cache = pwd.getpwnam("daemon"), stack.folder / "cache"
-    shutil.copytree(cache_folder(), cache / "kernels")
+    shutil.copytree(cache_folders()[0], cache / "kernels")
     for path in [stack.folder, cache, *cache.rglob("*")]:
         os.chown(path, account.pw_uid, account.pw_gid)
     stack.command = [

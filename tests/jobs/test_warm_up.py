@@ -7,12 +7,9 @@ from tests.processes import ROOT
 AFTER_WARM_UP = """
 from circuits.jobs.warm_up import warm_up
 warm_up()
-from numba.core.dispatcher import Dispatcher
-import gc
-def compiled():
-    kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
-    return {(each.py_func.__qualname__, signature) for each in kernels for signature in each.overloads}
-before = compiled()
+from circuits.engine.kernels.machine_code.calling import loaded
+before = set(loaded)
+assert len(before) > 100
 
 import contextlib
 from circuits.engine.ir.errors import CircuitError
@@ -30,14 +27,16 @@ for kinds, clbits in [(CLIFFORD_T, 0), (UNITARY, 0), (UNITARY + DYNAMIC, 2)]:
         for request in kind.warm_up_jobs():
             with contextlib.suppress(CircuitError):
                 request.run(LocalRunner(), [circuit] * kind.inputs)
-assert compiled() == before, compiled() - before
+assert set(loaded) == before, set(loaded) - before
 """
 
 LISTING_COMPILATIONS = """
-from circuits.engine.kernels.cache import compile_listeners
+from circuits.engine.kernels.machine_code.calling import compile_listeners
 from circuits.jobs.warm_up import warm_up
 compile_listeners.append(print)
 warm_up()
+import sys
+print(*{"numba"} & sys.modules.keys(), end="")
 """
 
 WITHOUT_JIT = """
@@ -66,7 +65,7 @@ def test_nothing_is_left_to_compile_after_the_warm_up():
     assert python(AFTER_WARM_UP) == ""
 
 
-def test_a_second_warm_up_finds_every_kernel_in_the_cache():
+def test_a_second_warm_up_finds_every_kernel_in_the_cache_and_needs_no_numba():
     python(LISTING_COMPILATIONS)
     assert python(LISTING_COMPILATIONS, PYTHONHASHSEED="7") == ""
 

@@ -21,7 +21,7 @@ from circuits.engine.equivalence.verdict import (
     Counterexample,
     Verdict,
 )
-from circuits.engine.kernels.cache import compile_listeners
+from circuits.engine.kernels.machine_code.calling import compile_listeners
 from circuits.engine.runtime.steps import Context, Result, step
 from circuits.engine.tree.blocks import Block
 from circuits.engine.tree.circuit import Circuit, Layout

@@ -24,12 +24,19 @@ class _FieldsFirst(np.record):  # type: ignore[misc]
         return self[name] if is_field else super().__getattribute__(name)
 
 
-_RECORD = np.record if os.environ.get("NUMBA_DISABLE_JIT", "0") == "0" else _FieldsFirst
+JIT_IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+_record: type = _FieldsFirst if JIT_IS_OFF else np.record
+
+
+def make_records_for_python() -> None:
+    """For a process that runs some kernels as plain Python. It holds for the types that are made afterwards."""
+    global _record
+    _record = _FieldsFirst
 
 
 def record_type(*fields: tuple[Any, ...]) -> np.dtype[Any]:
     """An aligned record type whose fields are attributes, with the JIT on or off."""
-    return np.dtype((_RECORD, np.dtype(list(fields), align=True)))
+    return np.dtype((_record, np.dtype(list(fields), align=True)))
 
 
 def _raw(records: Array) -> Array:

@@ -2,27 +2,37 @@
 
 from typing import Any
 
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-
 from circuits.engine.kernels.arrays import Array
-from circuits.engine.kernels.jit import compiled_as
+from circuits.engine.kernels.jit import compiled_as, intrinsic
 
 STRIDE = 16
 """Text is copied this many bytes at a time, so sources and destinations need that much slack."""
 
-_strtod = types.ExternalFunction("strtod", types.float64(types.voidptr, types.intp))
+
+@intrinsic
+def _strtod(_: Any, digits: Any) -> Any:
+    from llvmlite import ir
+    from numba.core import cgutils, types
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        declared = ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t] * 2)
+        text = context.make_array(digits)(context, builder, args[0]).data
+        strtod = cgutils.get_or_insert_function(builder.module, declared, "strtod")
+        return builder.call(strtod, [text, cgutils.voidptr_t(None)])
+
+    return types.float64(digits), generate
 
 
-@compiled_as(lambda digits: _strtod(digits.ctypes, 0))
+@compiled_as(lambda digits: _strtod(digits))
 def to_float(digits: Array) -> float:
     """The correctly rounded value of zero-terminated text such as 125e-3. With no point, no locale matters."""
     return float(digits.tobytes().partition(b"\0")[0])
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _copy_stride(_: Any, target: Any, at: Any, source: Any, start: Any) -> Any:
+    from numba.core import cgutils, types
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         pointers = [
             builder.gep(context.make_array(signature.args[i])(context, builder, args[i]).data, [args[i + 1]])

@@ -1,9 +1,10 @@
 """What commands print: one JSON object, or the same for a person, under one of the `headlines`."""
 
+import contextlib
 import functools
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from circuits.jobs.wording import STAT_LABELS, row_of, shown, telling_keys
@@ -59,16 +60,18 @@ def print_table(rows: Sequence[Sequence[str]], numbers: bool = True) -> None:
         print("  ".join([first.ljust(widths[0]), *cells]))
 
 
-def announce_compiling() -> None:
+@contextlib.contextmanager
+def announcing_compiling() -> Iterator[None]:
     """Say so, once, if a kernel turns out not to be in the cache."""
-    from circuits.engine.kernels.cache import compile_listeners
+    from circuits.engine.kernels.machine_code.calling import listening
 
-    compile_listeners.append(lambda _: _announce())
+    with listening(lambda _: _announce()):
+        yield
 
 
 @functools.cache
 def _announce() -> None:
     print(
-        "Compiling the kernels for this machine. This happens once, and can take a few minutes.",
+        "Compiling the kernels that this needs, once for this machine. Work starts when they are ready.",
         file=sys.stderr,
     )

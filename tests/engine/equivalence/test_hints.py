@@ -21,7 +21,7 @@ from circuits.engine.equivalence.prepare.pairing import Pairing
 from circuits.engine.equivalence.simulation.search import Search
 from circuits.engine.equivalence.simulation.witness import Witness
 from circuits.engine.equivalence.verdict import Verdict
-from circuits.engine.kernels.cache import compile_listeners
+from circuits.engine.kernels.machine_code.calling import compile_listeners
 
 BASIS = ["rz", "sx", "x", "cx"]
 

@@ -1,13 +1,17 @@
 """A kernel is compiled again whenever anything frozen into it changes, however that reached it."""
 
 import importlib
+import os
+import shutil
 import sys
 
 import numpy as np
+import platformdirs
 import pytest
 
-from circuits.engine.kernels import cache
+from circuits.engine.kernels.machine_code import cache, calling
 
+REAL_FOLDERS = cache.cache_folders.__wrapped__
 FILES = {
     "__init__": "from cached.depths import Pair, Side, bonus, compiled_only, nested, scaled, table as exported",
     "main": """
@@ -24,7 +28,7 @@ def total(pair):
 import enum, typing
 import numpy as np
 from circuits.engine.kernels.arrays import record_type
-from circuits.engine.kernels.jit import compiled_as, inline, kernel
+from circuits.engine.kernels.jit import compiled_as, inline, intrinsic, kernel
 
 def _rows():
     from .far_away import SIZE
@@ -57,13 +61,18 @@ def _scaling(factor):
 
 scaled = _scaling(60)
 
-@compiled_as(lambda value: value + 70)
+@intrinsic
+def _eighty(_):
+    from numba import types
+    return types.int64(), lambda context, *_: context.get_constant(types.int64, 80)
+
+@compiled_as(lambda value: value + 70 + _eighty())
 def compiled_only(value):
     raise NotImplementedError
 ''',
     "far_away": "SIZE = 10",
 }
-USUAL = 10 + 20 + 30 + 41 + 51 + 60 + 71 + 1
+USUAL = 10 + 20 + 30 + 41 + 51 + 60 + 71 + 80 + 1
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +83,7 @@ def kernels(tmp_path_factory):
 @pytest.fixture
 def run(tmp_path, kernels, monkeypatch):
     """Imports the package afresh, with one piece of its text replaced. Gives the total, and what was compiled."""
-    monkeypatch.setattr(cache, "cache_folder", lambda: kernels)
+    monkeypatch.setattr(cache, "cache_folders", lambda: [kernels])
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "cached").mkdir()
@@ -86,7 +95,7 @@ def run(tmp_path, kernels, monkeypatch):
         for name in [name for name in sys.modules if name.partition(".")[0] == "cached"]:
             del sys.modules[name]
         importlib.invalidate_caches()
-        monkeypatch.setattr(cache, "compile_listeners", [(compiled := []).append])
+        monkeypatch.setattr(calling, "compile_listeners", [(compiled := []).append])
         main = importlib.import_module("cached.main")
         return main.total(main.Pair(np.int64(1), np.int64(2))), compiled
 
@@ -104,6 +113,7 @@ def run(tmp_path, kernels, monkeypatch):
         ("value + 50", "value + 51"),
         ("_scaling(60)", "_scaling(61)"),
         ("value + 70", "value + 71"),
+        ("int64, 80", "int64, 81"),
         ("first: int\n    second: int", "second: int\n    first: int"),
     ],
 )
@@ -120,8 +130,42 @@ def test_only_the_kernels_that_a_change_reaches_are_compiled(run):
     assert run("extra=40", "extra=45") == (USUAL + 5, ["total"])
 
 
-def test_a_cut_off_file_is_compiled_again(run, kernels):
+@pytest.mark.parametrize("damaged", [lambda data: data[:100], lambda data: data[:-1] + bytes([data[-1] ^ 1])])
+def test_a_damaged_file_is_compiled_again(run, kernels, damaged):
     for file in kernels.iterdir():
-        file.write_bytes(file.read_bytes()[:100])
-    assert run() == (USUAL, ["total", "nested"])
+        file.write_bytes(damaged(file.read_bytes()))
+    assert run() == (USUAL, ["total"])
     assert run() == (USUAL, [])
+
+
+def test_code_for_another_processor_or_with_other_options_is_not_used(monkeypatch):
+    hashes = [cache._toolchain.__wrapped__()]
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    hashes.append(cache._toolchain.__wrapped__())
+    monkeypatch.setattr(cache, "processor", lambda: ["another"])
+    hashes.append(cache._toolchain.__wrapped__())
+    monkeypatch.setattr(np, "__version__", "1.0")
+    assert len({*hashes, cache._toolchain.__wrapped__()}) == 4
+
+
+def test_a_read_only_cache_is_used_and_the_users_own_takes_what_it_lacks(run, kernels, tmp_path, monkeypatch):
+    (tmp_path / "image").mkdir()
+    filled = shutil.copytree(kernels, tmp_path / "image" / "kernels")
+    before = set(filled.iterdir())
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(filled.parent))
+    monkeypatch.setattr(platformdirs, "user_cache_dir", lambda _: tmp_path / "own")
+    # Root may write anywhere, whatever the permissions.
+    monkeypatch.setattr(os, "access", lambda path, _: path != filled)
+    monkeypatch.setattr(cache, "cache_folders", REAL_FOLDERS)
+    assert run() == (USUAL, [])
+    assert [run("extra=40", "extra=47"), run("extra=40", "extra=47")] == [
+        (USUAL + 7, ["total"]),
+        (USUAL + 7, []),
+    ]
+    assert set(filled.iterdir()) == before
+
+
+def test_kernels_run_where_nothing_can_be_saved(run, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(cache, "cache_folders", lambda: [tmp_path / "file" / "kernels"])
+    assert run() == (USUAL, ["total"])

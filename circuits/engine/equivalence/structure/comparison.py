@@ -40,7 +40,7 @@ from circuits.engine.equivalence.verdict import (
 from circuits.engine.equivalence.windows.both_ends import compare_middles
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.kernels.cache import compile_listeners
+from circuits.engine.kernels.machine_code.calling import compile_listeners
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
 from circuits.engine.tree.blocks import Block, Call, Composite
 from circuits.engine.tree.call_graph import walk

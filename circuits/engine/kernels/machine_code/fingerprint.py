@@ -10,15 +10,16 @@ import dis
 import enum
 import functools
 import hashlib
+import importlib.util
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.core.dispatcher import Dispatcher
-from numba.core.extending import _Intrinsic
+
+from circuits.engine.kernels.machine_code.marks import Function, mark_of
+from circuits.engine.kernels.machine_code.signatures import spelled_dtype
 
 # These are told by their names. The cache adds their versions.
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "llvmlite"}
@@ -26,26 +27,41 @@ _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 
 
 @functools.cache
-def fingerprint(function: Callable[..., Any]) -> bytes:
-    digest, reached = hashlib.sha256(), [function]
-    for each in reached:
-        own, callees = _own_part(each)
-        reached += [callee for callee in callees if callee not in reached]
-        digest.update(own + repr([reached.index(callee) for callee in callees]).encode())
+def fingerprint(kernel: Function) -> bytes:
+    digest, numbers = hashlib.sha256(), reached_from(kernel)
+    for own, callees in map(_own_part, numbers):
+        digest.update(own + repr([numbers[callee] for callee in callees]).encode())
     return digest.digest()
 
 
-def spelled(argument: types.Type) -> str:
-    """An argument's type in full. Numba's own name for a named tuple leaves out the names of its fields."""
-    if not isinstance(argument, types.BaseTuple):
-        return str(argument)
-    kind = getattr(argument, "instance_class", tuple)
-    return f"{_name(kind)}{getattr(kind, '_fields', '')}{[spelled(item) for item in argument]}"
+def module_hash(name: str) -> bytes:
+    """Of a module's code, without importing it. Comments and layout make no difference."""
+    spec: Any = importlib.util.find_spec(name)
+    description = _Description([], None)
+    description.add(spec.loader.get_code(name))
+    return description.digest.digest()
+
+
+def reached_from(kernel: Function) -> dict[Function, int]:
+    """The kernel and each function that it names, directly or not, numbered."""
+    numbers, reached = {kernel: 0}, [kernel]
+    for function in reached:
+        for callee in _own_part(function)[1]:
+            if callee not in numbers:
+                numbers[callee] = len(reached)
+                reached.append(callee)
+    return numbers
+
+
+def calls_itself(function: Function) -> bool:
+    return any(function in _own_part(each)[1] for each in reached_from(function))
 
 
 @functools.cache
-def _own_part(function: FunctionType) -> tuple[bytes, list[FunctionType]]:
+def _own_part(named: Function) -> tuple[bytes, list[FunctionType]]:
     """The hash of a function and of the values that it names, and the functions among those."""
+    role, function = mark_of(named) or ("", named)
+    assert isinstance(function, FunctionType)
     codes = list(_codes_in(function.__code__))
     names = sorted({name for code in codes for name in _globals_of(code)})
     description = _Description(sorted({name for code in codes for name in code.co_names}), function.__doc__)
@@ -57,7 +73,7 @@ def _own_part(function: FunctionType) -> tuple[bytes, list[FunctionType]]:
             function.__kwdefaults__,
             [cell.cell_contents for cell in function.__closure__ or ()],
             {name: function.__globals__[name] for name in names if name in function.__globals__},
-            getattr(function, "compiled_as", None),
+            role,
         ]
     )
     return description.digest.digest(), list(description.callees)
@@ -104,6 +120,8 @@ class _Description:
                 # Field by field, since the padding between fields holds anything.
                 fields = [value[name] for name in value.dtype.names or ()] or [value.tobytes()]
                 return [value.dtype, value.shape, value.strides, *fields]
+            case np.dtype():
+                return f"{spelled_dtype(value)} {value.isalignedstruct}"
             case bytes():
                 return value
             case tuple() | list():
@@ -130,10 +148,6 @@ class _Description:
 
     def _callable_parts(self, value: Any) -> list[Any] | str:
         match value:
-            case Dispatcher():
-                return [value.py_func, value.targetoptions]
-            case _Intrinsic():
-                return [value._defn]
             case FunctionType() if value.__module__.partition(".")[0] in _LIBRARIES:
                 return _name(value)
             case FunctionType():
@@ -145,7 +159,8 @@ class _Description:
                 ]
             case type() if hasattr(value, "_fields"):
                 return [_name(value), vars(value).get("_fields"), vars(value).get("_field_defaults")]
-            case types.ExternalFunction():
-                return [value.symbol, str(value.sig)]
+            case _ if type(value).__module__.partition(".")[0] == "numba":
+                # Its `repr` would hide its definition.
+                raise TypeError(f"a kernel names {value!r}: use the decorators of `kernels.jit` instead")
             case _:
                 return repr(value)
