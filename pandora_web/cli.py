@@ -9,7 +9,8 @@ import importlib
 import io
 import os
 import sys
-import traceback
+import threading
+import gc
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -24,6 +25,7 @@ INTERRUPTED = 130
 BROKEN_PIPE = 141
 
 _HELP_WIDTH = 100
+_SECONDS_WITHOUT_COLLECTING = 0.7
 
 
 class _Parser(argparse.ArgumentParser):
@@ -97,13 +99,33 @@ def _listing(commands: Commands) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Without `argv`, the process is taken to be the command's own."""
+    if argv is not None:
+        return _run(argv)
+    _put_off_collecting()
+    try:
+        return _run(sys.argv[1:])
+    finally:
+        # Python would search all modules for garbage several times as it exits.
+        gc.freeze()
+
+
+def _put_off_collecting() -> None:
+    """Imports make many objects and no garbage, and they are most of a short command."""
+    gc.disable()
+    os.register_at_fork(after_in_child=gc.enable)
+    timer = threading.Timer(_SECONDS_WITHOUT_COLLECTING, gc.enable)
+    timer.daemon = True
+    timer.start()
+
+
+def _run(words: Sequence[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Names and summaries may hold what the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
     # Scripts read 0 and 1 as verdicts, so no mishap may end in either.
     status = BROKEN_PIPE
     try:
-        words = sys.argv[1:] if argv is None else argv
         arguments = build_parser(words[0] if words else None).parse_args(words)
         status = arguments.run(arguments) or 0
         _flush()
@@ -120,7 +142,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (Exception, KeyboardInterrupt) as error:
         if _is_interrupt(error):
             return INTERRUPTED
-        traceback.print_exc()
+        sys.excepthook(type(error), error, error.__traceback__)
         return OWN_FAULT
     return status
 

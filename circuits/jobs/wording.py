@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from circuits.engine.estimate.tables import duration_text
 from circuits.engine.explore.drawing.figures import in_words as in_words
 
 STAT_LABELS = {
@@ -98,6 +97,8 @@ def measure_text(measure: str, value: Any, whole: Callable[[int], str] = "{:,}".
     """One of a profile's figures. There is no time where the default machine cannot run the circuit."""
     if measure != "seconds":
         return whole(value)
+    from circuits.engine.estimate.tables import duration_text
+
     return "unknown" if value is None else duration_text(value) if value else "0"
 
 

@@ -32,7 +32,7 @@ def register(commands: Commands) -> None:
     parser = add_circuit_command(
         commands, "pipeline", "Run several jobs, each on the result of the last.", _pipeline
     )
-    usual = [kind.name for kind in USUAL_PIPELINE]
+    usual = list(USUAL_PIPELINE)
     parser.add_argument(
         "steps",
         metavar="STEP",

@@ -13,7 +13,7 @@ def words_for(bits: int) -> int:
     return (bits + 63) // 64
 
 
-def random_words(rng: np.random.Generator, *shape: int) -> Array:
+def random_words(rng: "np.random.Generator", *shape: int) -> Array:
     return rng.integers(1 << 64, size=shape, dtype=np.uint64)
 
 

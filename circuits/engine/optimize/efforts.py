@@ -11,13 +11,12 @@ from circuits.engine.ir.gate_array import Gates
 from circuits.engine.lowering.decompose import decompose
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, borrowable_qubits, narrowed
 from circuits.engine.optimize.full.shorten import shorten
+from circuits.engine.optimize.limits import ROUNDING
+from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.lowered import ROTATION, Lowered, Tally
 from circuits.engine.optimize.passes.cancel import cancel, cancel_inverses
 from circuits.engine.optimize.passes.fold import fold_phases
 from circuits.engine.optimize.passes.merge import merge_rotations
-from circuits.engine.optimize.resynthesis.goals import Contest, Effort, FewestGates, LeastDepth
-from circuits.engine.optimize.resynthesis.measures import Size, depth, pairs_used
-from circuits.engine.optimize.resynthesis.rotation_count import ROUNDING, Staged
 
 _PAIRS = g.column(lambda kind: 6 if kind.code in (g.CCX, g.CCZ) else kind.qubits == 2)
 
@@ -52,96 +51,11 @@ def reduce_gates(
         report(circuit.tally)
     if effort == "fast" and goal == "gates":
         return Reduced(lowered.gates(), (), two_qubit)
-    starts = [_Start(lowered, ()), *_linear_lowerings(gates, qubits, borrow_idle)]
-    if goal == "gates" and not _has_arbitrary_rotations(lowered):
-        best, stages = _fewest_cnots(starts)
-        for circuit in shorten(best, seed, budget, stop):
-            best = circuit
-            report(best.tally)
-        return Reduced(best.gates(), stages, two_qubit)
+    from circuits.engine.optimize.resynthesis.goals import Effort
+    from circuits.engine.optimize.searching import searched
+
     means = Effort(seed, budget, rounding, stop, report)
-    contest, start = _for_depth(starts, means) if goal == "depth" else _for_gates(starts, means)
-    if effort == "fast":
-        contest.enter(start.staged)
-    else:
-        contest.improve(start.staged)
-    return Reduced(*contest.best, two_qubit)
-
-
-class _Start(NamedTuple):
-    """A circuit after the passes of `fast`, and the stages that led to it."""
-
-    circuit: Lowered
-    stages: tuple[Gates, ...]
-
-    @property
-    def staged(self) -> Staged:
-        return Staged(self.circuit.gates(), self.stages)
-
-    @property
-    def size(self) -> Size:
-        return Size.of(self.circuit.gates(), self.circuit.qubits)
-
-    @property
-    def unreduced(self) -> Staged:
-        return Staged(decompose(self.circuit.source, g.CLIFFORD_RZ), self.stages)
-
-
-def _has_arbitrary_rotations(circuit: Lowered) -> bool:
-    return len(circuit.angles) > 1 and bool(circuit.ops["angle"][circuit.ops["kind"] == ROTATION].any())
-
-
-def _linear_lowerings(gates: Gates, qubits: int, borrow_idle: bool) -> Iterator[_Start]:
-    """If there are wide gates, two other ways to lower them: for few CNOTs, and last as `compile` does."""
-    if gates.histogram[MULTI_CONTROLLED].any():
-        for fewest in ("cx", "t"):
-            narrow = narrowed(
-                with_reduced_angles(gates), borrowable_qubits(gates, qubits, borrow_idle), fewest
-            )
-            *_, circuit = fast_passes(Lowered(narrow, qubits, borrow_idle))
-            yield _Start(circuit, (narrow,))
-
-
-def _fewest_cnots(starts: list[_Start]) -> _Start:
-    """Of those no longer than the first. If that is Clifford+T, they must be too, with no more T gates."""
-    if len(starts) == 1:
-        return starts[0]
-    sizes = [start.size for start in starts]
-    first = sizes[0]
-
-    def price(size: Size) -> tuple[bool, int]:
-        dearer = not first.arbitrary and (size.arbitrary > 0 or size.t_count > first.t_count)
-        return dearer or size.gates > first.gates, size.pairs
-
-    return starts[sizes.index(min(sizes, key=price))]
-
-
-def _for_gates(starts: list[_Start], means: Effort) -> tuple[Contest, _Start]:
-    qubits, start = starts[0].circuit.qubits, _fewest_cnots(starts)
-    contest = Contest(FewestGates(starts[0].size, depth(starts[-1].unreduced.gates, qubits)), qubits, means)
-    for other in starts:
-        if other is not start:
-            contest.enter(other.staged)
-    return contest, start
-
-
-def _for_depth(starts: list[_Start], means: Effort) -> tuple[Contest, _Start]:
-    unreduced = starts[-1].unreduced
-    pairs = pairs_used(unreduced.gates)
-    allowed = [start for start in starts if np.isin(pairs_used(start.circuit.gates()), pairs).all()]
-    contest = Contest(LeastDepth(pairs), starts[0].circuit.qubits, means)
-    contest.enter(unreduced)
-    if len(starts) > 1:
-        # The result of `fast` competes whatever its pairs, so that none is shallower than the winner.
-        contest.enter(starts[0].staged)
-    return contest, min(allowed, key=lambda start: start.size.depth)
-
-
-def fast_passes(circuit: Lowered) -> Iterator[Lowered]:
-    """Change the circuit in place, and yield it after each pass."""
-    for run_pass in (cancel_inverses, Lowered.expand_ccz, fold_phases, merge_rotations, cancel):
-        run_pass(circuit)
-        yield circuit
+    return Reduced(*searched(lowered, gates, borrow_idle, effort, goal, means), two_qubit)
 
 
 def two_qubit_lowered(gates: Gates, qubits: int, borrow_idle: bool) -> int:

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
 
+ROUNDING = 2e-8
+"""The distance that rebuilding may add: a fifth of what a proof allows for float angles."""
+
 
 @dataclass(frozen=True)
 class Limits:

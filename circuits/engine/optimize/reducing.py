@@ -8,7 +8,6 @@ from circuits.engine.compile.resources import measure
 from circuits.engine.ir import gates as g
 from circuits.engine.optimize.limits import Limits
 from circuits.engine.optimize.steps import find_pieces, optimize_window, reduce_t_gates
-from circuits.engine.optimize.t_count import has_cheaper_t
 from circuits.engine.runtime.planner.grouping import Grouping
 from circuits.engine.runtime.planner.pieces import WINDOW, Mending, Piece
 from circuits.engine.runtime.planner.plan import Transformation, Transformed, move_plot, plans_for
@@ -81,6 +80,8 @@ def _inlining_gains(flat: Circuit, structured: Circuit, aim: Aim, runner: Runner
         return flat_depth < structured_depth
     new, old = flat.counts, structured.counts
     if aim.goal == "t-count":
+        from circuits.engine.optimize.t_count import has_cheaper_t
+
         return has_cheaper_t(new, old, aim.to)
     share = 1 - next(gain for size, gain in _LEAST_GAINS.items() if old.gates <= size)
     if old.rotations and new.two_qubit < share * old.two_qubit:

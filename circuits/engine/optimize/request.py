@@ -12,7 +12,6 @@ from circuits.engine.equivalence.replacements import prove_replacements
 from circuits.engine.optimize.limits import Limits
 from circuits.engine.optimize.reducing import Aim, depths_of, plotted_counts, reduced
 from circuits.engine.optimize.steps import find_pieces
-from circuits.engine.optimize.t_count import has_cheaper_t
 from circuits.engine.runtime.planner.pieces import Replacement
 from circuits.engine.runtime.planner.plan import Plan, Transformed, move_plot
 from circuits.engine.runtime.steps import Result, Runner, Series, Step, Work
@@ -108,6 +107,8 @@ class _Optimisation:
 
     def _deeper_than_ands(self, first: _Candidate) -> _Candidate:
         """Deep does not see through the measurements of ANDs, so it starts from the circuit without them."""
+        from circuits.engine.optimize.t_count import has_cheaper_t
+
         unitary = self._reduced(replace(self._aim, goal="gates", ancillas=0, plotted=False))
         move_plot(self._runner, plotted_counts(first.circuit), plotted_counts(unitary.circuit))
         deep = self._deepened(unitary)

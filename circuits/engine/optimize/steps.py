@@ -10,7 +10,6 @@ from circuits.engine.lowering.counting import count
 from circuits.engine.optimize.efforts import Reduced, reduce_gates, two_qubit_lowered
 from circuits.engine.optimize.limits import Limits, StopCheck
 from circuits.engine.optimize.lowered import Tally
-from circuits.engine.optimize.t_count import reduce_t_count
 from circuits.engine.runtime.planner.pieces import Use, block_for, gates_of
 from circuits.engine.runtime.planner.survey import Policy, survey
 from circuits.engine.runtime.steps import Context, Result, step
@@ -80,6 +79,8 @@ def reduce_t_gates(
     context: Context, piece: Block, use: list[Any], options: dict[str, Any], staged: bool, **fields: Any
 ) -> Result:
     """Like `optimize_window`. The `options` are those of `reduce_t_count`."""
+    from circuits.engine.optimize.t_count import reduce_t_count
+
     limits, (inverse, _, borrowed) = Limits(**fields), Use(*use)
     stop_check, gates = StopCheck(context, limits.deadline), gates_of(piece, inverse)
     qubits = piece.qubits + borrowed

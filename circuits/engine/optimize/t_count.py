@@ -22,7 +22,7 @@ from circuits.engine.lowering.ands import UNCOMPUTING
 from circuits.engine.lowering.counting import count
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, narrowed
 from circuits.engine.lowering.templates import KEEP
-from circuits.engine.optimize.efforts import fast_passes
+from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.full.shorten import shorten
 from circuits.engine.optimize.limits import Limits
 from circuits.engine.optimize.lowered import Lowered

@@ -4,7 +4,9 @@ A folder's `__init__.py` has the declaration. Its steps lie beside it, unless th
 them, so that the command line starts without Django or the kernels. NAME.html is its panel: see `web.jobs`.
 """
 
+import functools
 import importlib
+from collections import UserDict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,17 +17,32 @@ _FIRST = "optimize tradeoff compile rewrite equiv find partition icm generate"
 """The modules whose kinds lead in menus. The others follow by the alphabet."""
 
 
-def _declared() -> dict[str, type[JobKind]]:
-    found = sorted(each.stem for each in Path(__file__).parent.glob("[a-z]*") if each.suffix in ("", ".py"))
-    names = dict.fromkeys([*_FIRST.split(), *found])
-    modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
-    classes = (each for module in modules for each in vars(module).values() if isinstance(each, type))
-    return {each.name: each for each in classes if issubclass(each, JobKind) and "name" in vars(each)}
+class _Kinds(UserDict[str, type[JobKind]]):
+    """Filled when it is first needed whole, since a command needs one kind and each takes a millisecond or two."""
+
+    def __init__(self) -> None:
+        found = sorted(each.stem for each in Path(__file__).parent.glob("[a-z]*") if each.suffix in ("", ".py"))
+        self._modules = dict.fromkeys([*_FIRST.split(), *found])
+
+    @functools.cached_property
+    def data(self) -> dict[str, type[JobKind]]:  # type: ignore[override]
+        return {name: kind for module in self._modules for name, kind in _declared_in(module).items()}
+
+    def __getitem__(self, name: str) -> type[JobKind]:
+        if "data" not in vars(self) and name in self._modules and (kind := _declared_in(name).get(name)):
+            return kind
+        return self.data[name]
 
 
-KINDS = _declared()
+def _declared_in(module: str) -> dict[str, type[JobKind]]:
+    members = vars(importlib.import_module(f"{__name__}.{module}")).values()
+    classes = (each for each in members if isinstance(each, type) and issubclass(each, JobKind))
+    return {each.name: each for each in classes if "name" in vars(each)}
 
-USUAL_PIPELINE = [KINDS[name] for name in ("compile", "optimize", "partition")]
+
+KINDS = _Kinds()
+
+USUAL_PIPELINE = ("compile", "optimize", "partition")
 MAX_PIPELINE_STEPS = 16
 
 

@@ -23,7 +23,7 @@ class PipelineStep(Strict):
 
 class PipelineIn(Strict):
     input: Reference
-    steps: list[PipelineStep] = [PipelineStep(kind=kind.name, parameters={}) for kind in USUAL_PIPELINE]
+    steps: list[PipelineStep] = [PipelineStep(kind=name, parameters={}) for name in USUAL_PIPELINE]
 
 
 class PipelineOut(Schema):

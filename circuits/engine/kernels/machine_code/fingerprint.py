@@ -23,6 +23,7 @@ from circuits.engine.kernels.machine_code.signatures import spelled_dtype
 
 # These are told by their names. The cache adds their versions.
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "llvmlite"}
+_PLAIN = {str, int, float, bool, type(None)}
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 
 
@@ -106,7 +107,7 @@ class _Description:
         self._modules: set[ModuleType] = set()
 
     def add(self, value: Any) -> None:
-        parts = self._parts(value)
+        parts = repr(value) if type(value) in _PLAIN else self._parts(value)
         self.digest.update(f"<{type(value).__name__} {len(parts)}>".encode())
         if isinstance(parts, list):
             for part in parts:

@@ -19,7 +19,7 @@ from circuits.engine.optimize.deep.gadgets import Replacement
 from circuits.engine.optimize.deep.path_sum import PathSum
 from circuits.engine.optimize.deep.regions import RotationRegion, find_regions
 from circuits.engine.optimize.deep.steps import Finding, decoded, part_of
-from circuits.engine.optimize.efforts import fast_passes
+from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.full.shorten import shorten
 from circuits.engine.optimize.limits import Limits, StopCheck
 from circuits.engine.optimize.lowered import Lowered

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from circuits.engine.ir.gate_array import Gates
+from circuits.engine.optimize.limits import ROUNDING
 from circuits.engine.optimize.lowered import Lowered
 from circuits.engine.optimize.passes.cancel import cancel
 from circuits.engine.optimize.passes.fold import fold_phases
@@ -13,8 +14,6 @@ from circuits.engine.optimize.resynthesis.blocks import Policy, rebuilt_blocks
 from circuits.engine.optimize.resynthesis.euler import ARBITRARY
 from circuits.engine.optimize.resynthesis.measures import Size, arbitrary_rotations
 
-ROUNDING = 2e-8
-"""The distance that rebuilding may add: a fifth of what a proof allows for float angles."""
 MAX_GATES = 1 << 16
 
 _NEAR, _NOISE = 1e-9, 1e-13
