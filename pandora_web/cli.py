@@ -5,12 +5,12 @@
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import os
 import sys
 import threading
-import gc
 from collections.abc import Sequence
 from typing import NoReturn
 

@@ -8,7 +8,8 @@ import time
 from collections.abc import Iterator
 
 from pandora_web import home
-from pandora_web.servers.processes import ServerError, Service, file_lock, python_module, stop_all
+from pandora_web.servers.locks import file_lock
+from pandora_web.servers.processes import ServerError, Service, python_module, stop_all
 
 _LOG = "app.log"
 # The first start on a machine compiles every kernel.

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import stat
 import subprocess
 import time
 from collections.abc import Iterator
@@ -10,7 +9,8 @@ from pathlib import Path
 
 from pandora_web import home
 from pandora_web.servers import postgres, valkey
-from pandora_web.servers.processes import ServerError, file_lock, is_locked, python_module
+from pandora_web.servers.locks import claim_folder, file_lock, is_locked
+from pandora_web.servers.processes import ServerError, python_module
 
 SERVERS = {"DATABASE_URL": postgres, "REDIS_URL": valkey}
 """Each under the variable that replaces it with an external server."""
@@ -60,20 +60,12 @@ def _stopping() -> bool:
         return not taken
 
 
-def claim_socket_folder() -> None:
-    """Its name can be guessed, so one that somebody else made must never be used."""
-    folder = home.make_folder(home.socket_folder())
-    status = folder.lstat()
-    if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.geteuid() or status.st_mode & 0o066:
-        raise ServerError(f"{folder} is not a private folder of this user: remove it")
-
-
 def ensure_running() -> None:
     """Within `embedded_servers`: wait until they answer, starting a keeper if there is none."""
     folder, keeper = home.home_folder(), None
     deadline = time.monotonic() + _START_SECONDS
     while _needed():
-        claim_socket_folder()
+        claim_folder(home.socket_folder())
         kept = is_locked(folder / KEEPER_LOCK)
         if kept and all(SERVERS[name].accepts_connections() for name in _needed()):
             return

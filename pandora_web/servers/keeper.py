@@ -18,10 +18,10 @@ from pandora_web.servers.embedded import (
     LOG,
     SERVERS,
     USERS_LOCK,
-    claim_socket_folder,
     wanted_lock,
 )
-from pandora_web.servers.processes import ServerError, Service, file_lock, is_locked, stop_all
+from pandora_web.servers.locks import claim_folder, file_lock, is_locked, on_one_machine
+from pandora_web.servers.processes import ServerError, Service, stop_all
 
 
 def keep() -> None:
@@ -29,12 +29,13 @@ def keep() -> None:
     with file_lock(folder / KEEPER_LOCK, wait=False) as taken, (folder / LOG).open("ab") as log:
         if not taken:
             return
-        claim_socket_folder()
+        claim_folder(home.socket_folder())
         services: dict[str, Service] = {}
-        try:
-            _watch(services, log)
-        finally:
-            stop_all(list(services.values()), patience=60)
+        with on_one_machine(folder / KEEPER_LOCK):
+            try:
+                _watch(services, log)
+            finally:
+                stop_all(list(services.values()), patience=60)
 
 
 def _watch(services: dict[str, Service], log: IO[bytes]) -> None:

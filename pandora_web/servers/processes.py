@@ -1,14 +1,12 @@
-"""Child processes that do not outlive their parent, and file locks that do not outlive their holder."""
+"""Child processes that do not outlive their parent."""
 
-import contextlib
 import ctypes
-import fcntl
 import os
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -73,20 +71,3 @@ def stop_all(services: Sequence[Service], patience: float) -> None:
         except subprocess.TimeoutExpired:
             os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-
-
-@contextlib.contextmanager
-def file_lock(path: Path, shared: bool = False, wait: bool = True) -> Iterator[bool]:
-    """Yields whether the lock was taken."""
-    with os.fdopen(os.open(path, os.O_CREAT | os.O_RDWR, 0o600)) as file:
-        try:
-            fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
-            taken = True
-        except BlockingIOError:
-            taken = False
-        yield taken
-
-
-def is_locked(path: Path) -> bool:
-    with file_lock(path, wait=False) as taken:
-        return not taken

@@ -1,22 +1,13 @@
 """The efforts `fast` and `full`, on one run of gates. `deep` goes on from `full`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from circuits.engine.ir import gates as g
-from circuits.engine.ir.angle_reduction import with_reduced_angles
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.lowering.decompose import decompose
-from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, borrowable_qubits, narrowed
-from circuits.engine.optimize.full.shorten import shorten
 from circuits.engine.optimize.limits import ROUNDING
+from circuits.engine.optimize.lowered import Lowered, Tally
 from circuits.engine.optimize.passes.fast import fast_passes
-from circuits.engine.optimize.lowered import ROTATION, Lowered, Tally
-from circuits.engine.optimize.passes.cancel import cancel, cancel_inverses
-from circuits.engine.optimize.passes.fold import fold_phases
-from circuits.engine.optimize.passes.merge import merge_rotations
 
 _PAIRS = g.column(lambda kind: 6 if kind.code in (g.CCX, g.CCZ) else kind.qubits == 2)
 

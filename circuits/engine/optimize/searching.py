@@ -1,6 +1,6 @@
 """What follows the passes of `fast` on one run of gates: the search for fewer gates, or for less depth."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +11,16 @@ from circuits.engine.ir.gate_array import Gates
 from circuits.engine.lowering.decompose import decompose
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, borrowable_qubits, narrowed
 from circuits.engine.optimize.full.shorten import shorten
-from circuits.engine.optimize.lowered import ROTATION, Lowered, Tally
-from circuits.engine.optimize.passes.cancel import cancel, cancel_inverses
-from circuits.engine.optimize.passes.fold import fold_phases
-from circuits.engine.optimize.passes.merge import merge_rotations
+from circuits.engine.optimize.lowered import ROTATION, Lowered
+from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.resynthesis.goals import Contest, Effort, FewestGates, LeastDepth
 from circuits.engine.optimize.resynthesis.measures import Size, depth, pairs_used
 from circuits.engine.optimize.resynthesis.rotation_count import Staged
-from circuits.engine.optimize.passes.fast import fast_passes
 
 
-def searched(lowered: Lowered, gates: Gates, borrow_idle: bool, effort: str, goal: str, means: Effort) -> Staged:
+def searched(
+    lowered: Lowered, gates: Gates, borrow_idle: bool, effort: str, goal: str, means: Effort
+) -> Staged:
     """`lowered` is what those passes made of `gates`."""
     starts = [_Start(lowered, ()), *_linear_lowerings(gates, lowered.qubits, borrow_idle)]
     if goal == "gates" and not _has_arbitrary_rotations(lowered):
@@ -105,5 +104,3 @@ def _for_depth(starts: list[_Start], means: Effort) -> tuple[Contest, _Start]:
         # The result of `fast` competes whatever its pairs, so that none is shallower than the winner.
         contest.enter(starts[0].staged)
     return contest, min(allowed, key=lambda start: start.size.depth)
-
-

@@ -22,11 +22,11 @@ from circuits.engine.lowering.ands import UNCOMPUTING
 from circuits.engine.lowering.counting import count
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, narrowed
 from circuits.engine.lowering.templates import KEEP
-from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.full.shorten import shorten
 from circuits.engine.optimize.limits import Limits
 from circuits.engine.optimize.lowered import Lowered
 from circuits.engine.optimize.passes.cancel import cancel, cancel_inverses
+from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.passes.fold import fold_phases
 from circuits.engine.optimize.resynthesis.rotation_count import fewest_rotations
 from circuits.engine.optimize.toffoli.dead import without_dead_toffolis

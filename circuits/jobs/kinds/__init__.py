@@ -21,7 +21,9 @@ class _Kinds(UserDict[str, type[JobKind]]):
     """Filled when it is first needed whole, since a command needs one kind and each takes a millisecond or two."""
 
     def __init__(self) -> None:
-        found = sorted(each.stem for each in Path(__file__).parent.glob("[a-z]*") if each.suffix in ("", ".py"))
+        found = sorted(
+            each.stem for each in Path(__file__).parent.glob("[a-z]*") if each.suffix in ("", ".py")
+        )
         self._modules = dict.fromkeys([*_FIRST.split(), *found])
 
     @functools.cached_property

@@ -19,10 +19,10 @@ from circuits.engine.optimize.deep.gadgets import Replacement
 from circuits.engine.optimize.deep.path_sum import PathSum
 from circuits.engine.optimize.deep.regions import RotationRegion, find_regions
 from circuits.engine.optimize.deep.steps import Finding, decoded, part_of
-from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.optimize.full.shorten import shorten
 from circuits.engine.optimize.limits import Limits, StopCheck
 from circuits.engine.optimize.lowered import Lowered
+from circuits.engine.optimize.passes.fast import fast_passes
 from circuits.engine.runtime.steps import Context, Result, step
 from circuits.engine.tree.assemble import Piece, assemble
 from circuits.engine.tree.blocks import Block, Call, Keep

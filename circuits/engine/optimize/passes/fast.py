@@ -13,5 +13,3 @@ def fast_passes(circuit: Lowered) -> Iterator[Lowered]:
     for run_pass in (cancel_inverses, Lowered.expand_ccz, fold_phases, merge_rotations, cancel):
         run_pass(circuit)
         yield circuit
-
-
