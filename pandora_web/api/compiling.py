@@ -12,7 +12,7 @@ from circuits.engine.tree.scratch import Scratch
 from circuits.jobs.kinds.compile import Compile
 from circuits.jobs.kinds.generate import Generate
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit, is_a
-from pandora_web.api.results import request_of, result_of
+from pandora_web.api.results import outcome_of, request_of, result_of
 from pandora_web.progress import WatchedRunner
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def compile(
     average. `verify` proves the result equal to the input.
     """
     request, source = request_of(Compile, locals()), engine_circuit(circuit)
-    return result_of(request.run(WatchedRunner(), [source]), source)
+    return result_of(outcome_of(request, source), source)
 
 
 def resources(circuit: CircuitLike, exact: bool = False) -> dict[str, Any]:

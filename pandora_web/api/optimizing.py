@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 from circuits.jobs.kinds.optimize import Optimize
 from circuits.jobs.kinds.tradeoff import Tradeoff
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
-from pandora_web.api.results import request_of, result_of
+from pandora_web.api.results import outcome_of, request_of, result_of
 from pandora_web.notebooks.reports import TradeoffReport
 from pandora_web.progress import WatchedRunner
 
@@ -40,7 +40,7 @@ def optimize(
     """
     request = request_of(Optimize, locals() | {"effort": Optimize.effort if effort is None else effort})
     source = engine_circuit(circuit)
-    return result_of(request.run(WatchedRunner(), [source]), source)
+    return result_of(outcome_of(request, source), source)
 
 
 def tradeoff(

@@ -5,8 +5,11 @@ from typing import Any, TypeVar
 
 from circuits.engine.equivalence.proof import UNCHECKED
 from circuits.engine.tree import circuit as engine
+from circuits.jobs.first_run import compiling_ahead
 from circuits.jobs.kind import JobKind, Outcome
+from circuits.jobs.samples import sample_works
 from pandora_web.api.circuit import Circuit, warn
+from pandora_web.progress import WatchedRunner
 
 Kind = TypeVar("Kind", bound=JobKind)
 
@@ -25,3 +28,9 @@ def result_of(outcome: Outcome, source: engine.Circuit | None = None) -> Circuit
     if outcome.proof and outcome.proof.gap not in ("", UNCHECKED.gap):
         warn(NotProvedWarning(f"the result is not proved equal to its input: {outcome.proof.gap}"))
     return Circuit(outcome.circuit, outcome, source)
+
+
+def outcome_of(request: JobKind, source: engine.Circuit) -> Outcome:
+    """Run it in this process. On a first run, its kernels are compiled on all cores."""
+    with compiling_ahead(lambda: sample_works([], [request], None)):
+        return request.run(WatchedRunner(), [source])

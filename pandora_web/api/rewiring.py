@@ -13,8 +13,7 @@ from circuits.engine.tree.scratch import Scratch
 from circuits.jobs.kind import JobKind
 from circuits.jobs.kinds.icm import Icm, Recycle, Reorder
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
-from pandora_web.api.results import request_of, result_of
-from pandora_web.progress import WatchedRunner
+from pandora_web.api.results import outcome_of, request_of, result_of
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Rewired:
 
 def _run(request: JobKind, circuit: CircuitLike) -> Rewired:
     source = engine_circuit(circuit)
-    outcome = request.run(WatchedRunner(), [source])
+    outcome = outcome_of(request, source)
     return Rewired(
         result_of(outcome, source), outcome.report["inputs"], outcome.report["outputs"], outcome.report
     )

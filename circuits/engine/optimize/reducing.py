@@ -6,7 +6,7 @@ from typing import Any
 
 from circuits.engine.compile.resources import measure
 from circuits.engine.ir import gates as g
-from circuits.engine.optimize.limits import Limits
+from circuits.engine.optimize.limits import ROUNDING, Limits
 from circuits.engine.optimize.steps import find_pieces, optimize_window, reduce_t_gates
 from circuits.engine.runtime.planner.grouping import Grouping
 from circuits.engine.runtime.planner.pieces import WINDOW, Mending, Piece
@@ -20,7 +20,6 @@ _LEAST_GAINS = {1 << 16: 0.0, WINDOW: 0.01, math.inf: 0.05}
 _TURNS_WITH_ANDS = 8
 """A few turns of a long loop share most of the ANDs that many would, and are far quicker to prove."""
 _LEAST_SHARE = 2.0**-10
-_ROUNDING = 2e-8
 _MEASURED_OPERATIONS = 1 << 26
 
 
@@ -32,7 +31,7 @@ class Aim:
     """For "clifford+t" the rotations are left to synthesis, but their cost is minded."""
     ancillas: int = 0
     limits: Limits = field(default_factory=Limits)
-    rounding: float = _ROUNDING
+    rounding: float = ROUNDING
     """How far float arithmetic may move the whole circuit, in operator norm."""
     staged: bool = True
     """Whether to keep the stages, for a proof."""
