@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import zstandard
 
-from circuits.engine.explore.density import Sketch, sketch_of
+from circuits.engine.explore.density import Sketch, has_sketch, sketch_of
 from circuits.engine.explore.painting import CHANNELS
 from circuits.engine.tree.blocks import Block
 from circuits.engine.tree.recent import recall, remember
@@ -27,7 +27,11 @@ def make_sketches(blocks: Sequence[Block], on_progress: Callable[[], None]) -> d
     found, made = _stored(distinct), {}
     for key in sorted(distinct.keys() - found.keys()):
         on_progress()
-        made[key] = sketch_of(distinct[key], lambda children: make_sketches(children, on_progress))
+        if has_sketch(block := distinct[key]):
+            made[key] = sketch_of(block, lambda children: make_sketches(children, on_progress))
+        else:
+            for child in block.children():
+                make_sketches([child] if child.counts.gates else [], on_progress)
     if made:
         payloads = [zstandard.compress(sketch.cells.tobytes(), 1) for sketch in made.values()]
         query = "INSERT INTO block_sketch (block_id, payload) SELECT * FROM unnest(%b::bytea[], %b::bytea[])"

@@ -8,12 +8,13 @@ or by their gates, for as long as its budget lasts. A block with no sketch is pa
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from circuits.engine.explore.painting import CHANNELS, Placement, blank, paint_cells, paint_gates, t_weights
+from circuits.engine.explore.wide import VERY_WIDE
 from circuits.engine.ir.records import NONE
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.tree.blocks import Block
@@ -55,6 +56,11 @@ def no_sketches(_: Sequence[Block]) -> dict[bytes, Sketch]:
     return {}
 
 
+def has_sketch(block: Block) -> bool:
+    """Whether it ever gets one. That of a very wide block would be too large to read for a view."""
+    return block.qubits <= VERY_WIDE
+
+
 def sketch_of(block: Block, sketches: Sketches) -> Sketch:
     """It has about a cell for every 64 operations, and at least one for every qubit. The block must have gates."""
     size = block.counts.operations
@@ -83,16 +89,19 @@ def density(root: Block, span: range, qubits: range, columns: int, rows: int, sk
     """Row r holds the qubits from qubits.start + r * len(qubits) / rows on, and columns are likewise."""
     canvas, rough = _Canvas(span.start, span.stop, columns, rows), False
     row_of = np.full(root.qubits, NONE, dtype=np.int32)
-    row_of[qubits.start : qubits.stop] = np.arange(len(qubits)) * rows // len(qubits)
+    for row, (low, high) in enumerate(pairwise(-(-each * len(qubits) // rows) for each in range(rows + 1))):
+        row_of[qubits.start + low : qubits.start + high] = row
     level, budget = [_Placed(root, row_of, 0, 1, False)], BUDGET
     while level:
-        known = sketches([part.block for part in level])
+        known = sketches([part.block for part in level if has_sketch(part.block)])
         opened, budget = _worth_opening(canvas, level, known, budget)
         parts, level = level, []
         for index, part in enumerate(parts):
-            if index not in opened:
-                rough |= part.block.key not in known
-                canvas.add_sketch(part, known.get(part.block.key) or _even(part.block))
+            if index not in opened and part.block.key in known:
+                canvas.add_sketch(part, known[part.block.key])
+            elif index not in opened:
+                rough |= has_sketch(part.block)
+                canvas.add_evenly(part)
             elif part.block.is_leaf:
                 canvas.add_gates(part)
             else:
@@ -125,12 +134,6 @@ def _worth_opening(
         else:
             optional.add(index)
     return opened | optional, left
-
-
-def _even(block: Block) -> Sketch:
-    counts = block.counts
-    totals = np.array([counts.gates, counts.t_equivalent, counts.two_qubit], dtype=np.float32)
-    return Sketch(np.tile(totals / max(block.qubits, 1), (1, block.qubits, 1)).astype(np.float32))
 
 
 class _Placed(NamedTuple):
@@ -185,6 +188,15 @@ class _Canvas:
             return
         for at in runs:
             paint_cells(cells, self._placement(part, at, len(cells)), 1.0, self._strip, self.cells)
+
+    def add_evenly(self, part: _Placed) -> None:
+        counts, rows = part.block.counts, len(self._strip)
+        totals = np.array([counts.gates, counts.t_equivalent, counts.two_qubit], dtype=np.float32)
+        qubits = np.zeros(rows, dtype=np.float32)
+        for at in range(0, len(part.rows), VERY_WIDE):
+            qubits += np.bincount(part.rows[at : at + VERY_WIDE] - NONE, minlength=rows + 1)[1:]
+        cells = qubits[None, :, None] * (totals / np.float32(max(len(part.rows), 1)))
+        self.add_sketch(part._replace(rows=np.arange(rows, dtype=np.int32)), Sketch(cells))
 
     def _calls_in_view(self, part: _Placed, at: int) -> range:
         span = mirrored(self._start - at, self._stop - at, part.size, part.inverse)

@@ -4,8 +4,9 @@ Calls that lie wholly on the chosen qubits are kept unread, and those that lie a
 other block is read once for each choice of its own qubits.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.wires import wire_map
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
-from circuits.engine.tree.assemble import assemble, composite_call, in_memory
+from circuits.engine.tree.assemble import FAN_OUT, composite_call, gathered, in_memory, moved_calls
 from circuits.engine.tree.blocks import Block, Call, Composite, Keep, leaf_call
 from circuits.engine.tree.circuit import Circuit, Layout, Register
 from circuits.engine.tree.recent import gates_of, outline_of
@@ -70,7 +71,7 @@ def region_now(circuit: Circuit, region: Region, most_gates: int) -> Circuit:
 
 
 def extract(circuit: Circuit, region: Region, runner: Runner) -> Circuit:
-    root, calls = circuit.root, _rough_cut(circuit, region)
+    root, calls = circuit.root, list(_rough_cut(circuit, region))
     size = len(calls) // _MOST_TASKS + 1
     params = {"low": region.low, "high": region.high, "crossing": region.crossing}
     shares = [Composite(calls[at : at + size], root.qubits, root.clbits) for at in range(0, len(calls), size)]
@@ -85,10 +86,11 @@ def sieve_calls(context: Context, share: Block, low: int, high: int, crossing: b
     return Result((Composite(calls, share.qubits, share.clbits),))
 
 
-def _rough_cut(circuit: Circuit, region: Region) -> Sequence[Call]:
+def _rough_cut(circuit: Circuit, region: Region) -> Iterator[Call]:
+    """One call at a time, since in a wide circuit each one's wires are large."""
     region.check(circuit.root)
-    root = circuit.root
-    return assemble(pieces_between(root, region.start, region.stop), root.qubits, root.clbits).calls()
+    pieces = pieces_between(circuit.root, region.start, region.stop)
+    return (piece if isinstance(piece, Call) else leaf_call(piece) for piece in pieces)
 
 
 def _chosen(block: Block, low: int, high: int) -> Array:
@@ -135,22 +137,30 @@ class _QubitFilter:
         return composite_call(kept) if kept else None
 
 
-def _on_own_wires(calls: Sequence[Call], layout: Layout) -> Circuit:
-    """The wires keep their order and their registers' names."""
-    whole = Composite(calls, layout.qubits, layout.clbits)
-    if whole.counts.operations <= _FLATTENED:
-        calls = [leaf_call(gates_between(whole, 0, _FLATTENED))]
-    call = composite_call(calls)
-    qubits, clbits = np.sort(call.qubits), np.sort(call.clbits)
-    ranks = wire_map(np.searchsorted(qubits, call.qubits)), wire_map(np.searchsorted(clbits, call.clbits))
-    return Circuit(
-        Layout(_shrunk(layout.qregs, qubits), _shrunk(layout.cregs, clbits)),
-        Composite([Call(call.block, *ranks)], len(qubits), len(clbits)),
-    )
+def _on_own_wires(calls: list[Call], layout: Layout) -> Circuit:
+    """The wires keep their order and their registers' names. Calls are replaced in the list, to save memory."""
+    if sum(call.operations for call in calls) <= _FLATTENED:
+        calls = [leaf_call(gates_between(Composite(calls, layout.qubits, layout.clbits), 0, _FLATTENED))]
+    qubits, clbits = np.zeros(layout.qubits, dtype=bool), np.zeros(layout.clbits, dtype=bool)
+    for call in calls:
+        qubits[call.qubits] = clbits[call.clbits] = True
+        clbits[wire_map(call.condition.bits if call.condition else [])] = True
+    if not (qubits.all() and clbits.all()):
+        ranks = _ranks(qubits), _ranks(clbits)
+        for place, call in enumerate(calls):
+            (calls[place],) = moved_calls([call], *ranks)
+    own = Layout(_shrunk(layout.qregs, qubits), _shrunk(layout.cregs, clbits))
+    return Circuit(own, Composite(gathered(calls) if len(calls) > FAN_OUT else calls, own.qubits, own.clbits))
 
 
-def _shrunk(registers: tuple[Register, ...], wires: Array) -> tuple[Register, ...]:
-    sizes = np.diff(np.searchsorted(wires, np.cumsum([0, *(each.size for each in registers)])))
-    return tuple(
-        replace(each, size=size) for each, size in zip(registers, sizes.tolist(), strict=True) if size
-    )
+def _ranks(used: Array) -> Array:
+    ranks = used.astype(np.int32)
+    np.cumsum(ranks, dtype=np.int32, out=ranks)
+    ranks -= 1
+    return ranks
+
+
+def _shrunk(registers: tuple[Register, ...], used: Array) -> tuple[Register, ...]:
+    ends = pairwise([0, *accumulate(each.size for each in registers)])
+    sizes = (int(np.count_nonzero(used[low:high])) for low, high in ends)
+    return tuple(replace(each, size=size) for each, size in zip(registers, sizes, strict=True) if size)

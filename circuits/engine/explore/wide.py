@@ -1,15 +1,47 @@
 """Circuits of millions of qubits, in which the wires of a single block take hundreds of megabytes to read."""
 
 import contextlib
+import ctypes
 import threading
+from collections.abc import Iterator
 
-from circuits.engine.tree.circuit import Circuit
+from circuits.engine.ir.errors import CircuitError
+from circuits.engine.ir.wires import localised
+from circuits.engine.tree.blocks import Packed
+from circuits.engine.tree.circuit import Circuit, Layout
+from circuits.engine.tree.codec import content_size
+from circuits.engine.tree.recent import LARGEST
+from circuits.engine.tree.slicing import gates_between
 
 VERY_WIDE = 1 << 20
 
 _turn = threading.RLock()
 
 
-def in_turn(circuit: Circuit) -> contextlib.AbstractContextManager[object]:
-    """A process looks into one such circuit at a time, so that its memory does not follow its threads."""
-    return _turn if circuit.root.qubits > VERY_WIDE else contextlib.nullcontext()
+def is_too_wide(circuit: Circuit) -> bool:
+    """Whether the wires of its top-level calls are more than a process keeps in memory."""
+    root = circuit.root
+    return root.qubits > VERY_WIDE and isinstance(root, Packed) and content_size(root.payload()) >= LARGEST
+
+
+@contextlib.contextmanager
+def in_turn(circuit: Circuit) -> Iterator[None]:
+    """A process looks into one very wide circuit at a time, so that its memory does not follow its threads."""
+    if circuit.root.qubits <= VERY_WIDE:
+        yield
+        return
+    if is_too_wide(circuit):
+        raise CircuitError(
+            f"this circuit is too wide to explore: the wires of its top-level calls take over {LARGEST >> 20} MB"
+        )
+    with _turn:
+        # glibc keeps what a thread has freed for that thread, and the last turn was another's.
+        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+            trim(0)
+        yield
+
+
+def narrowed(circuit: Circuit, start: int, stop: int) -> Circuit:
+    """A short range on just the wires that it uses, for work whose memory follows the number of wires."""
+    gates, qubits, clbits = localised(gates_between(circuit.root, start, stop))
+    return Circuit.of(Layout.plain(len(qubits), len(clbits)), gates)

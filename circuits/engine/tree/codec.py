@@ -70,6 +70,10 @@ def decompress(payload: bytes) -> bytes:
         raise DamagedBlockError("a stored block cannot be decompressed") from error
 
 
+def content_size(payload: bytes) -> int:
+    return zstandard.frame_content_size(payload)
+
+
 def encode_gates(gates: Gates, qubits: int, clbits: int) -> Encoded:
     widths, planes = _split_columns(gates.ops)
     header = _header(

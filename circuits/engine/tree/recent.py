@@ -14,11 +14,12 @@ from cachetools import LRUCache
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.ir.wires import wire_map
 from circuits.engine.kernels.arrays import Array
-from circuits.engine.tree.blocks import Block, Call
+from circuits.engine.tree.blocks import Block, Call, Packed
 
 T = TypeVar("T")
 
 MEMORY = 256 << 20
+LARGEST = MEMORY * 3 // 4
 _BYTES_AN_OBJECT = 1500
 
 _entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(MEMORY, getsizeof=lambda entry: entry[1])
@@ -32,7 +33,7 @@ def recall(what: str, block: Block) -> Any:
 
 
 def remember(what: str, block: Block, value: T, size: int) -> T:
-    if size < MEMORY // 2:
+    if size < LARGEST:
         with _lock:
             _entries[what, type(block), block.key] = (value, size + _BYTES_AN_OBJECT)
     return value
@@ -81,10 +82,21 @@ def outline_of(composite: Block) -> Outline:
         return Outline(
             calls,
             [0, *accumulate(call.operations for call in calls)],
-            np.concatenate([wire_map([]), *(call.qubits for call in calls)]),
+            _joined([call.qubits for call in calls], stored=isinstance(composite, Packed)),
             [0, *accumulate(len(call.qubits) for call in calls)],
         )
 
-    return remembered(
-        "outline", composite, make, lambda each: 2 * each.qubits.nbytes + _BYTES_AN_OBJECT * len(each.calls)
-    )
+    return remembered("outline", composite, make, _size_of)
+
+
+def _joined(maps: list[Array], stored: bool) -> Array:
+    """A stored block's maps are cut from one array, in order. Unless it has bits too, it need not be copied."""
+    whole = maps[0].base if stored and maps else None
+    if isinstance(whole, np.ndarray) and len(whole) == sum(map(len, maps)):
+        return whole
+    return np.concatenate([wire_map([]), *maps])
+
+
+def _size_of(outline: Outline) -> int:
+    shared = bool(outline.calls) and outline.calls[0].qubits.base is outline.qubits
+    return (1 if shared else 2) * outline.qubits.nbytes + _BYTES_AN_OBJECT * len(outline.calls)

@@ -14,7 +14,16 @@ from circuits.engine.tree.recent import gates_of, outline_of
 def pieces_between(root: Block, start: int, stop: int) -> Iterator[Piece]:
     """On the root's wires. The root itself is always opened, so no piece names its idle wires."""
     start, stop = max(start, 0), min(stop, root.counts.operations)
-    return _within_one_run(root.as_call(), start, stop) if start < stop else iter(())
+    if start >= stop:
+        return
+    if root.is_leaf:
+        yield from _within_one_run(root.as_call(), start, stop)
+        return
+    # The root's calls are on the right wires already, and those of a wide circuit are too large to copy.
+    outline = outline_of(root)
+    for index in outline.between(start, stop):
+        call, at = outline.calls[index], outline.starts[index]
+        yield from _within(call, *mirrored(start - at, stop - at, call.operations, inverse=False))
 
 
 def gates_between(root: Block, start: int, stop: int) -> Gates:

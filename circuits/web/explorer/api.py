@@ -12,10 +12,11 @@ from circuits.engine.explore.calls.finding import call_on_path, find_call, name_
 from circuits.engine.explore.calls.flame import flame
 from circuits.engine.explore.density import density, no_sketches
 from circuits.engine.explore.regions import Region, region_now
-from circuits.engine.explore.wide import in_turn
+from circuits.engine.explore.wide import VERY_WIDE, in_turn, narrowed
 from circuits.engine.formats.registry import format_named
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.rewrite.finding import REACH, find_from
+from circuits.engine.rewrite.rules.rule import Rule
 from circuits.engine.tree.block_names import names_in
 from circuits.engine.tree.call_sites import Sites
 from circuits.engine.tree.circuit import Circuit
@@ -205,17 +206,20 @@ def nearest_match(
     with _opened(request, circuit_id, number) as circuit:
         wanted = sought(person(request).pk, pattern)
         start, stop = (max(at - REACH // 8, 0), at) if backwards else (at + 1, at + 1 + REACH)
-        matches = (
-            find_from(circuit, wanted, start, REACH if backwards else 1, stop - start).matches
-            if start < stop
-            else []
-        )
+        matches = _matches(circuit, wanted, start, stop, REACH if backwards else 1) if start < stop else []
         if backwards:
             return {"match": matches[-1] if matches else None, "reached": start or None}
         return {
             "match": matches[0] if matches else None,
             "reached": stop - 1 if stop < circuit.counts.operations else None,
         }
+
+
+def _matches(circuit: Circuit, wanted: str | Rule, start: int, stop: int, most: int) -> list[list[int]]:
+    if circuit.root.qubits <= VERY_WIDE:
+        return find_from(circuit, wanted, start, most, stop - start).matches
+    found = find_from(narrowed(circuit, start, stop + REACH), wanted, 0, most, stop - start)
+    return [[start + position for position in match] for match in found.matches]
 
 
 @router.get(f"{VERSION}/region")
@@ -228,7 +232,7 @@ def get_region(
     """
     with _opened(request, circuit_id, number) as circuit:
         part = region_now(circuit, area.within(circuit, crossing), REGION_WORK)
-        counts, cost = part.counts, Costs(names_in(circuit.layout)).of([Sites(part).root])
+        counts, cost = part.counts, Costs(names_in(circuit.layout)).of_calls(part.root.calls())
         stats = {
             "qubits": part.layout.qubits,
             "clbits": part.layout.clbits,

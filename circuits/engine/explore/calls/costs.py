@@ -17,7 +17,7 @@ from circuits.engine.kernels.arrays import Array
 from circuits.engine.lowering.ands import AND_BOUNDS
 from circuits.engine.tree.ands import ands_in, may_save_t
 from circuits.engine.tree.block_names import tag_of
-from circuits.engine.tree.blocks import Block
+from circuits.engine.tree.blocks import Block, Call
 from circuits.engine.tree.call_sites import Site
 from circuits.engine.tree.circuit import Layout
 from circuits.engine.tree.recent import outline_of
@@ -49,6 +49,12 @@ class Costs:
         runs: Counter[_Way] = Counter()
         for site in sites:
             runs[site.block, site.inverse, site.conditioned] += site.repeat
+        return self._of_runs(runs)
+
+    def of_calls(self, calls: Sequence[Call]) -> Cost:
+        return self._of_runs(_runs_of(calls, inverse=False, conditioned=False))
+
+    def _of_runs(self, runs: Counter[_Way]) -> Cost:
         gates, toffoli, t_count = (
             sum(getattr(block.counts, name) * times for (block, _, _), times in runs.items())
             for name in ("gates", "toffoli", "t_equivalent")
@@ -81,10 +87,14 @@ class Costs:
             saved = (ands.conditioned() if conditioned else ands).t_saved
             self._t_read, self._t_saved = self._t_read + block.counts.t_equivalent, self._t_saved + saved
             return saved, True
-        runs: Counter[_Way] = Counter()
-        for call in outline_of(block).calls:
-            runs[call.block, call.inverse != inverse, conditioned or bool(call.condition)] += call.repeat
-        return self._saved_by_all(runs)
+        return self._saved_by_all(_runs_of(outline_of(block).calls, inverse, conditioned))
+
+
+def _runs_of(calls: Sequence[Call], inverse: bool, conditioned: bool) -> Counter[_Way]:
+    runs: Counter[_Way] = Counter()
+    for call in calls:
+        runs[call.block, call.inverse != inverse, conditioned or bool(call.condition)] += call.repeat
+    return runs
 
 
 class Wires(NamedTuple):
