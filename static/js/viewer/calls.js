@@ -32,7 +32,8 @@ export const counted = (count, estimated) => (count > 1 ? `×${estimated ? "~" :
 
 export const turnOf = (bar) => (bar.turns > 1 && bar.calls === 1 ? `turn ${inWords(bar.turn + 1)} of ${inWords(bar.turns)}` : "");
 
-const short = (value) => (value < 1e15 ? compact(value) : inWords(value));
+// "1T T" would be a riddle.
+const short = (value) => (value < 9.995e11 ? compact(value) : inWords(value));
 
 export const briefCost = (bar) => (bar.t_count ? `${bar.t_is_exact ? "" : "≈"}${short(bar.t_count)} T` : "");
 

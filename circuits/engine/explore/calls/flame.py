@@ -30,7 +30,7 @@ _A_BAR = 150
 _MOST_ABREAST = 24
 _FINE_LEVELS = 6
 """Levels of narrow or folded bars below those that fill much of the view."""
-_WIDE = 1 / 4
+_WIDE = 0.22
 """Of the view. So few bars are as wide that they can be opened whatever the budget."""
 
 _NARROW, _LABELLED, _OPENED, _UNFOLDED = 6, 18, 24, 100
@@ -235,7 +235,7 @@ class _Flame:
             length <= _FEW_OPERATIONS
             or len({site.block.key for site in sites if not site.block.is_leaf}) <= 4
         )
-        if not (legible and light) and turn * round(1 / _WIDE) < length:
+        if not (legible and light) and turn < _WIDE * length:
             return [stretch]
         if len(sites) > 1:
             return [each for site in sites for each in self._unfolded(alone(site))]
