@@ -6,8 +6,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from ninja import Schema
 
+from circuits.engine.explore.drawing.diagram import diagram_of
 from circuits.jobs.kinds import KINDS
 from circuits.jobs.kinds.generate import Generate
+from circuits.store.library import open_version
 from circuits.store.models import Job, Sketch, Token
 from circuits.store.tokens import issue_token
 from circuits.web.api import root
@@ -144,6 +146,40 @@ def test_a_gate_on_many_qubits_is_cut_down_to_the_view(api, user):
     assert [mark["qubit"] for mark in gate["marks"]] == [0, 500, 501, 502, 99_998, 99_999]
 
 
+def test_calls_come_as_a_flame_chart_whose_edges_part_the_gates(api, user):
+    version = run(user, Generate("hubbard", size=3, steps=1000)).result
+    root, step, *rest = api.get(f"{path(version)}/calls").json()["calls"]
+    assert (root["t_count"], root["t_is_exact"]) == (version.stats["t_compiled"], True)
+    assert (step["name"], step["calls"], step["parent"]) == ("walk step", 1000, 0)
+    assert [each["name"] for each in rest if each["depth"] == 2] == [
+        "prepare",
+        "select",
+        "prepare",
+        "reflect",
+    ]
+    *_, turn, last = api.get(
+        f"{path(version)}/calls/named", {"name": "refl", "at": root["stop"], "backwards": True}
+    ).json()["stack"]
+    assert (turn["turn"], turn["turns"], last["name"], last["stop"]) == (999, 1000, "reflect", root["stop"])
+    assert api.get(f"{path(version)}/gates", {"start": last["start"] - 1}).json()["edges"] == [last["start"]]
+
+
+def test_a_very_wide_circuit_gives_the_same_answers_or_is_refused_by_name(api, user, monkeypatch):
+    version = imported(user, f"{HEADER}qreg q[40]; x q; h q[20]; t q[20]; cx q[20],q[3];")
+    queries = ["nearest-match?pattern=h a; t a;&at=7", "density?columns=4&rows=8", "region?start=30&low=3"]
+    answers = [api.get(f"{path(version)}/{query}").json() for query in queries]
+    for module in ("engine.explore.wide", "engine.explore.density", "web.explorer.api"):
+        monkeypatch.setattr(f"circuits.{module}.VERY_WIDE", 16)
+    assert [api.get(f"{path(version)}/{query}").json() for query in queries] == answers
+    assert answers[0]["match"] == [40, 41]
+    assert (
+        done(api, api.post(f"{path(version)}/sketches"))["status"] == "done" and not Sketch.objects.exists()
+    )
+    monkeypatch.setattr("circuits.engine.explore.wide.LARGEST", 100)
+    assert "too wide to explore" in api.get(f"{path(version)}/region").json()["detail"]
+    assert diagram_of(open_version(version)).title == "It is too wide to draw"
+
+
 def test_a_region_is_counted_exported_and_saved(api, user):
     version = imported(user, f"{HEADER}qreg q[40]; h q; cx q[20],q[21]; t q[21]; cx q[21],q[30];")
     area = {"start": 21, "low": 20, "high": 22}
@@ -177,7 +213,18 @@ def test_a_large_region_is_counted_but_not_written(api, user):
 
 
 @pytest.mark.parametrize(
-    "query", ["density?start=-1", "density?stop=9", "gates?high=5", "region?start=3", "gates/3"]
+    "query",
+    [
+        "density?start=-1",
+        "density?stop=9",
+        "gates?high=5",
+        "region?start=3",
+        "gates/3",
+        "calls?stop=9",
+        "calls/at/3",
+        "calls/named?name=x",
+        "calls/on-path?path=7",
+    ],
 )
 def test_what_lies_outside_the_circuit_is_refused(api, user, query):
     assert api.get(f"{path(imported(user))}/{query}").status_code == 400
