@@ -15,6 +15,13 @@ Record = Any
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """For kernels, where an unsigned 64-bit number mixed with a signed one would make a float."""
 
+unsigned_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
+"""For the innermost loops of kernels: an index that is not tested for counting from the end."""
+
+# glibc hands freed memory back to the system at once, unless it has seen a larger block freed, of up to 32 MB. Every
+# pass would then fault its tables in again, a page at a time. This block is never touched, and so costs nothing.
+np.empty(31 << 20, dtype=np.uint8)
+
 
 class _FieldsFirst(np.record):  # type: ignore[misc]
     """With the JIT off, NumPy's own attributes, such as `size`, would hide fields of the same name."""

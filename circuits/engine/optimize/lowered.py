@@ -15,8 +15,9 @@ from circuits.engine.ir.angle_table import NOT_EIGHTHS, AngleTable, add_rows, ro
 from circuits.engine.ir.angles import ZERO, Angle
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.ir.records import GATE, NONE, put, qubit_at, width
-from circuits.engine.kernels.arrays import Array, Record, record_type, signed
+from circuits.engine.kernels.arrays import Array, Record, record_type, signed, unsigned_index
 from circuits.engine.kernels.jit import inline, kernel
+from circuits.engine.kernels.vectors import copy_words
 from circuits.engine.lowering.decompose import decompose
 from circuits.engine.lowering.multi_controlled import MULTI_CONTROLLED, borrowable_qubits, narrowed
 
@@ -36,17 +37,20 @@ OP = np.dtype(
 """Wires a, b, c. A ROTATION is T^eighths * Rz(row `angle`), and row 0 is the zero angle. The last FENCE of
 a gate has that gate's index as its `source`, the others NONE. The last three fields share their bytes."""
 
+_WORDS = record_type(("words", "u8", (OP.itemsize // 8,)))
+
 LEDGER = record_type(("angles", "i8"), ("phase", "i8"))
 """What a pass accounts for: the angle rows in use, and the global phase in units of pi/8."""
 
 _GATES_FOR = np.array([len(word) for word in g.POWERS_OF_T])
-_FIRST_GATE = np.array([word[0] if word else g.ID for word in g.POWERS_OF_T])
 
 _AS_OP = {g.H: H, g.X: X, g.CX: CX, g.CZ: CZ, g.CCZ: CCZ, g.CCX: CCZ, g.RZ: ROTATION}
 _AS_EIGHTHS = {g.T: 1, g.S: 2, g.Z: 4, g.SDG: 6, g.TDG: 7}
 _OP_KIND = g.column(lambda kind: ROTATION if kind.code in _AS_EIGHTHS else _AS_OP.get(kind.code, FENCE))
 _EIGHTHS = g.column(lambda kind: _AS_EIGHTHS.get(kind.code, 0))
-_GATE_KIND = np.array([g.ID, g.H, g.X, g.RZ, g.CX, g.CZ, g.CCZ, g.ID])
+_FIRST_GATE = np.repeat([[g.ID], [g.H], [g.X], [g.RZ], [g.CX], [g.CZ], [g.CCZ], [g.ID]], 8, axis=1)
+"""By kind and eighths, so that no branch depends on the kind."""
+_FIRST_GATE[ROTATION] = [word[0] if word else g.ID for word in g.POWERS_OF_T]
 
 _PART = record_type(("kind", "u1"), ("eighths", "u1"), ("a", "u1"), ("b", "u1"))
 _CCZ_PARTS = np.array(
@@ -106,9 +110,8 @@ class Lowered:
         self.tally = self._tidy()
 
     def _tidy(self) -> Tally:
-        size, *tally = _tidy(
-            self.ops, self.source.ops, self.angles.rows, self.angles.eighths()[1:], self.ledger
-        )
+        records, eighths = self.ops.view(_WORDS), self.angles.eighths()[1:]
+        size, *tally = _tidy(self.ops, records, self.source.ops, self.angles.rows, eighths, self.ledger)
         self.ops = self.ops[:size]
         return Tally(*map(int, tally))
 
@@ -204,38 +207,60 @@ def _convert(gates: Array, lists: Array, ops: Array) -> int:
     return size
 
 
-_WEIGHT = np.array([[0, 1, 1, _GATES_FOR[eighths], 1, 1, len(_CCZ_PARTS), 0] for eighths in range(8)])
+# By kind and eighths, what a record adds to two counts at once, of which the second is in the upper half of the word.
+_GATES_AND_T = np.array(
+    [
+        [size + (kind == ROTATION and eighths & 1) * (1 << 32) for eighths, size in enumerate(sizes)]
+        for kind, gates in enumerate([0, 1, 1, _GATES_FOR, 1, 1, len(_CCZ_PARTS), 0])
+        for sizes in [np.broadcast_to(gates, 8).tolist()]
+    ]
+)
+_ROTATIONS_AND_CCZ = np.array([(kind == ROTATION) + ((kind == CCZ) << 32) for kind in range(8)])
+_LOWER_HALF = (1 << 32) - 1
 
 
 @kernel
 def _tidy(
-    ops: Array, sources: Array, rows: Array, source_eighths: Array, ledger: Array
+    ops: Array, records: Array, sources: Array, rows: Array, source_eighths: Array, ledger: Array
 ) -> tuple[int, int, int, int, int]:
-    """Close the gaps, turn angles that are multiples of pi/4 into eighths, and count: see `Tally`."""
-    size = gates = t_count = rotations = ccz = 0
+    """Close the gaps, turn angles that are multiples of pi/4 into eighths, and count: see `Tally`.
+
+    `records` is `ops` as plain words.
+    """
+    size = gates_and_t = rotations_and_ccz = 0
     for index in range(len(ops)):
         op = ops[index]
-        if (op.kind == ROTATION) & (op.angle != 0):
-            _absorb_angle(op, rows, ledger[0])
-            if op.angle:
-                gates += 1 - _GATES_FOR[op.eighths]
-                t_count -= op.eighths & 1
-            elif op.eighths == 0:
-                continue
-        elif op.kind == FENCE and op.source != NONE:
-            source = sources[op.source]
-            turn = source_eighths[source.param] if source.kind == g.RZ else _EIGHTHS[source.kind]
-            gates += g.COUNTED[source.kind]
-            t_count += turn != NOT_EIGHTHS and turn & 1 == 1
+        if (op.kind == FENCE) | (op.kind == ROTATION) & (op.angle != 0):
+            gates_and_t += _settled(op, sources, rows, source_eighths, ledger)
         # Read before the record is moved: where the next one goes must not wait for that store.
-        kind, eighths = op.kind, op.eighths
-        gates += _WEIGHT[eighths, kind]
-        t_count += eighths & (kind == ROTATION)
-        rotations += kind == ROTATION
-        ccz += kind == CCZ
-        set_op(ops[size], kind, eighths, op.a, op.b, op.c)
+        kind = op.kind
+        gates_and_t += _GATES_AND_T[kind, op.eighths]
+        rotations_and_ccz += _ROTATIONS_AND_CCZ[kind]
+        if size != index:
+            copy_words(records[unsigned_index(size)].words, records[index].words)
         size += kind != GONE
-    return size, gates, t_count + 7 * ccz, rotations, ccz
+    ccz = rotations_and_ccz >> 32
+    return (
+        size,
+        gates_and_t & _LOWER_HALF,
+        (gates_and_t >> 32) + 7 * ccz,
+        rotations_and_ccz & _LOWER_HALF,
+        ccz,
+    )
+
+
+@inline
+def _settled(op: Record, sources: Array, rows: Array, source_eighths: Array, ledger: Array) -> int:
+    """For a fence or a rotation with an angle: what it counts beyond `_GATES_AND_T`."""
+    if op.kind == ROTATION:
+        _absorb_angle(op, rows, ledger[0])
+        op.kind = ROTATION if op.angle | op.eighths else GONE
+        return 1 - _GATES_AND_T[ROTATION, op.eighths] if op.angle else 0
+    if op.source == NONE:
+        return 0
+    source = sources[op.source]
+    turn = source_eighths[source.param] if source.kind == g.RZ else _EIGHTHS[source.kind]
+    return signed(g.COUNTED[source.kind]) + (signed(turn != NOT_EIGHTHS and turn & 1 == 1) << 32)
 
 
 @kernel
@@ -274,8 +299,8 @@ def _restore(ops: Array, sources: Array, angles: _Angles, ledger: Array, gates: 
             put(gates[size], g.RZ, op.a, NONE, NONE, row, NONE)
             size += 1
         else:
-            kind = _FIRST_GATE[op.eighths] if op.kind == ROTATION else _GATE_KIND[op.kind]
-            put(gates[size], kind, op.a, op.b, op.c if op.kind == CCZ else NONE, NONE, NONE)
+            kind = _FIRST_GATE[op.kind, op.eighths]
+            put(gates[unsigned_index(size)], kind, op.a, op.b, op.c if op.kind == CCZ else NONE, NONE, NONE)
             size += 1
             if _GATES_FOR[op.eighths] == 2:
                 put(gates[size], g.T, op.a, NONE, NONE, NONE, NONE)

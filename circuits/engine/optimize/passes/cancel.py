@@ -3,13 +3,16 @@
 Gates are chained backwards along each wire. A new gate walks back past those that act on the wire in the
 same basis, and so commute with it there. If on all of its wires it reaches the same inverse, both go, and
 whatever they kept apart can meet next.
+
+Most gates have no partner. So each wire keeps a word of marks for the gates at its end that act in one basis, and
+only a gate that finds its own mark on its wires takes the walk.
 """
 
 import numpy as np
 
 from circuits.engine.ir.angle_table import rows_cancel
 from circuits.engine.ir.records import NONE
-from circuits.engine.kernels.arrays import Array, Record, signed
+from circuits.engine.kernels.arrays import Array, Record, signed, unsigned_index
 from circuits.engine.kernels.hashing import splitmix
 from circuits.engine.kernels.jit import inline, kernel
 from circuits.engine.optimize.lowered import (
@@ -33,6 +36,12 @@ _BASIS = np.array(
     [[0, 0, 0], [3, 0, 0], [2, 0, 0], [1, 0, 0], [1, 2, 0], [1, 1, 0], [1, 1, 1], [4, 0, 0]], np.uint8
 )
 
+# Each basis has 16 of a wire's marks.
+_MARKS, _ALL_MARKS = 0xFFFF, -1
+_FIRST_MARK = 16 * (np.maximum(_BASIS, 1) - 1)
+
+_Pair = tuple[int, int]
+
 
 def cancel_inverses(circuit: Lowered) -> None:
     """Remove exact inverses only. No floats are added, so no rounding error is left to block the next pair."""
@@ -50,34 +59,71 @@ def _run(circuit: Lowered, merge: bool) -> None:
     previous = np.empty(4 * len(circuit.ops) + circuit.qubits, dtype=np.int32)
     previous[4 * len(circuit.ops) :] = NONE
     seen = np.zeros(1 << (16 * circuit.tally.ccz).bit_length(), dtype=np.bool_)
-    _cancel(circuit.ops, previous, seen, circuit.open_angles(), circuit.ledger, merge)
+    marks = np.zeros(circuit.qubits, dtype=np.int64)
+    _cancel(circuit.ops, previous, marks, seen, circuit.open_angles(), circuit.ledger, merge)
     circuit.close()
 
 
 @kernel
-def _cancel(ops: Array, previous: Array, seen: Array, rows: Array, ledger: Array, merge: bool) -> None:
+def _cancel(
+    ops: Array, previous: Array, marks: Array, seen: Array, rows: Array, ledger: Array, merge: bool
+) -> None:
     ends = 4 * len(ops)
     for index in range(len(ops)):
         op = ops[index]
-        alone = op.kind == FENCE or (op.kind == CCZ and _is_first(op, seen))
-        after = NONE if alone else _port_after_partner(ops, previous, ends, op, rows, merge)
-        if after != NONE:
-            partner = previous[after] >> 2
-            if op.kind == ROTATION:
-                if merge:
-                    merge_rotation(ops[partner], op, False, rows, ledger[0])
-                else:
-                    op.kind = ops[partner].kind = GONE
-                if ops[partner].kind == GONE:
-                    previous[after] = previous[previous[after]]
-                continue
-            if _unlink(ops, previous, ends, op, partner):
-                op.kind = ops[partner].kind = GONE
-                continue
-        for place in range(ARITY[op.kind]):
-            end = ends + wire_at(op, place)
-            previous[4 * index + place] = previous[end]
-            previous[end] = 4 * index + place
+        # A gate on one wire is taken as on that wire twice, since a branch on its kind would be mispredicted.
+        kind, second = op.kind, unsigned_index(ARITY[op.kind] > 1)
+        a, b = unsigned_index(op.a), unsigned_index(op.b if second else op.a)
+        mark = 1 << (signed(a) + signed(b) + (op.c if kind == CCZ else 0) & 15)
+        first_a, first_b = signed(_FIRST_MARK[kind, 0]), signed(_FIRST_MARK[kind, second])
+        alone = kind == CCZ and _is_first(op, seen)
+        marked = marks[a] >> first_a & marks[b] >> first_b & mark
+        if marked and not alone and kind != FENCE and _meets(ops, previous, marks, op, rows, ledger, merge):
+            continue
+        _append(
+            previous, marks, ends, (a, b), (4 * index, 4 * index + signed(second)), (first_a, first_b), mark
+        )
+        if kind == CCZ:
+            _append(previous, marks, ends, (op.c, op.c), (4 * index + 2, 4 * index + 2), (0, 0), mark)
+
+
+@inline
+def _append(
+    previous: Array, marks: Array, ends: int, wires: _Pair, ports: _Pair, firsts: _Pair, mark: int
+) -> None:
+    """Put two ports at the ends of their wires. They may be one and the same."""
+    one, other = np.uint64(ends + signed(wires[0])), np.uint64(ends + signed(wires[1]))
+    previous[np.uint64(ports[0])], previous[np.uint64(ports[1])] = previous[one], previous[other]
+    previous[one], previous[other] = ports
+    marks[wires[0]], marks[wires[1]] = (
+        marks[wires[0]] & _MARKS << firsts[0] | mark << firsts[0],
+        marks[wires[1]] & _MARKS << firsts[1] | mark << firsts[1],
+    )
+
+
+@inline
+def _meets(
+    ops: Array, previous: Array, marks: Array, op: Record, rows: Array, ledger: Array, merge: bool
+) -> bool:
+    """Whether the gate has found a partner, and is gone."""
+    ends = 4 * len(ops)
+    after = _port_after_partner(ops, previous, ends, op, rows, merge)
+    if after == NONE:
+        return False
+    partner, wires = previous[after] >> 2, ARITY[op.kind]
+    if op.kind == ROTATION:
+        if merge:
+            merge_rotation(ops[partner], op, False, rows, ledger[0])
+            if ops[partner].kind != GONE:
+                return True
+        previous[after] = previous[previous[after]]
+    elif not _unlink(ops, previous, ends, op, partner):
+        return False
+    op.kind = ops[partner].kind = GONE
+    for place in range(wires):
+        # Whatever stood before the partner may now be at the end.
+        marks[wire_at(op, place)] = _ALL_MARKS
+    return True
 
 
 @inline

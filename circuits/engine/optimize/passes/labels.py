@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuits.engine.kernels.arrays import Array, Record, record_type, signed
-from circuits.engine.kernels.hashing import find_label, splitmix
+from circuits.engine.kernels.arrays import Array, Record, record_type, signed, unsigned_index
+from circuits.engine.kernels.chains import END, bucket_of, empty_buckets, first_candidate, link
+from circuits.engine.kernels.hashing import splitmix
 from circuits.engine.kernels.jit import inline
 
 LABEL = record_type(("low", "u8"), ("high", "u8"))
 
-SIGHTING = record_type(("low", "u8"), ("high", "u8"), ("op", "i4"), ("sign", "i4"))
+_SIGHTING = record_type(("low", "u8"), ("high", "u8"), ("op", "i4"), ("sign", "i4"), ("next", "i4"))
 """A label, the rotation that now holds it, and the sign with which that rotation saw it."""
 
 
@@ -36,8 +37,26 @@ class LabelTable(NamedTuple):
     @classmethod
     def of(cls, rows: int, dtype: np.dtype[Any]) -> "LabelTable":
         slots = np.zeros(1 << (rows * 3 // 2).bit_length(), dtype=np.int32)
-        seed = np.uint64(secrets.randbits(64)), np.uint64(secrets.randbits(64))
-        return cls(slots, np.empty(rows, dtype=dtype), np.zeros(1, dtype=np.int64), seed)
+        return cls(slots, np.empty(rows, dtype=dtype), np.zeros(1, dtype=np.int64), _new_seed())
+
+
+class Sightings(NamedTuple):
+    """The labels of a pass's rotations, in `chains`. They count from 1."""
+
+    buckets: Array
+    rows: Array
+    last: Array
+    """One number: the last row in use."""
+    seed: Seed
+
+    @classmethod
+    def of(cls, rotations: int) -> "Sightings":
+        rows = np.empty(rotations + 1, dtype=_SIGHTING)
+        return cls(empty_buckets(rotations), rows, np.zeros(1, dtype=np.int64), _new_seed())
+
+
+def _new_seed() -> Seed:
+    return np.uint64(secrets.randbits(64)), np.uint64(secrets.randbits(64))
 
 
 @inline
@@ -54,12 +73,20 @@ def multiply_label(label: Record, other: Record) -> None:
 
 
 @inline
-def find_or_add(sightings: LabelTable, label: Record) -> int:
+def find_or_add(sightings: Sightings, label: Record) -> int:
     """The number of the label's sighting. A new one is held by no rotation (-1)."""
-    slots, rows, last, _ = sightings
-    slot = find_label(slots, rows, label.low, label.high)
-    if not slots[slot]:
-        slots[slot] = last[0] = last[0] + 1
-        new = rows[slots[slot]]
-        new.low, new.high, new.op = label.low, label.high, -1
-    return signed(slots[slot])
+    buckets, rows, last, _ = sightings
+    low, high = label.low, label.high
+    key = signed(low >> np.uint64(32))
+    bucket = bucket_of(buckets, key)
+    number = first_candidate(bucket, key)
+    while number != END:
+        row = rows[unsigned_index(number)]
+        if row.low == low and row.high == high:
+            return number
+        number = signed(row.next)
+    last[0] = number = last[0] + 1
+    new = rows[unsigned_index(number)]
+    new.low, new.high, new.op = low, high, -1
+    link(bucket, key, new, number)
+    return number

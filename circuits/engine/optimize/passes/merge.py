@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuits.engine.ir.records import NONE
-from circuits.engine.kernels.arrays import Array, record_type
+from circuits.engine.kernels.arrays import Array, record_type, unsigned_index
 from circuits.engine.kernels.bit_rows import words_for
 from circuits.engine.kernels.bits import parity
 from circuits.engine.kernels.jit import inline, kernel
@@ -34,9 +34,8 @@ from circuits.engine.optimize.lowered import (
     wire_at,
 )
 from circuits.engine.optimize.passes.labels import (
-    SIGHTING,
-    LabelTable,
     Seed,
+    Sightings,
     find_or_add,
     multiply_label,
     toggle_variable,
@@ -44,6 +43,8 @@ from circuits.engine.optimize.passes.labels import (
 
 MAX_QUBITS = 1 << 14
 """The tableau takes n^2 / 2 bytes. When more qubits than this have been touched, a new one is started."""
+
+_NO_ROW = (1 << 32) - 1
 
 # A row is the operator i^power X^x Z^z, whose bits are zero outside the words from `first` up to `last`.
 _ROW = record_type(("low", "u8"), ("high", "u8"), ("power", "i4"), ("first", "i4"), ("last", "i4"))
@@ -69,14 +70,14 @@ def merge_rotations(circuit: Lowered, max_qubits: int = MAX_QUBITS) -> None:
 
 
 def _run(circuit: Lowered, start: int, columns: int, words: int, angles: Array) -> int:
-    row_of = np.full((circuit.qubits, 2), NONE, dtype=np.int32)
+    row_of = np.full((circuit.qubits, 2), _NO_ROW, dtype=np.uint32)
     rows, bits = np.zeros(2 * columns, dtype=_ROW), np.zeros((2 * columns, 2, words), dtype=np.uint64)
-    sightings = LabelTable.of(circuit.tally.rotations + 1, SIGHTING)
+    sightings = Sightings.of(circuit.tally.rotations)
     return _merge(circuit.ops[start:], _Tableau(row_of, rows, bits), sightings, angles, circuit.ledger)
 
 
 @kernel
-def _merge(ops: Array, tableau: _Tableau, sightings: LabelTable, angles: Array, ledger: Array) -> int:
+def _merge(ops: Array, tableau: _Tableau, sightings: Sightings, angles: Array, ledger: Array) -> int:
     """Return how many gates the tableau had room for.
 
     If the rows have no words, nothing is changed, and the first rotation that could merge gives NONE.
@@ -86,21 +87,23 @@ def _merge(ops: Array, tableau: _Tableau, sightings: LabelTable, angles: Array, 
     columns, seed = 0, sightings.seed
     for index in range(len(ops)):
         op = ops[index]
-        if columns < len(row_of):
+        a, b = unsigned_index(op.a), unsigned_index(op.b if ARITY[op.kind] > 1 else op.a)
+        if row_of[a, 0] == _NO_ROW or row_of[b, 0] == _NO_ROW:
             for place in range(ARITY[op.kind]):
-                if row_of[wire_at(op, place), 0] == NONE:
+                if row_of[wire_at(op, place), 0] == _NO_ROW:
                     if 2 * columns == len(rows):
                         return index
                     _add_column(tableau, wire_at(op, place), columns, seed, 2 * len(ops))
                     columns += 1
-        x, z = row_of[op.a, 0], row_of[op.a, 1]
-        if op.kind == CX:
-            _multiply(rows, bits, x, row_of[op.b, 0], 0)
-            _multiply(rows, bits, row_of[op.b, 1], z, 0)
+        x, z = row_of[a, 0], row_of[a, 1]
+        if op.kind == CX or op.kind == CZ:
+            half = unsigned_index(op.kind == CZ)
+            _multiply(rows, bits, x, row_of[b, half], 0)
+            _multiply(rows, bits, row_of[b, half ^ 1], z, 0)
         elif op.kind == ROTATION:
             if not is_clifford(op):
                 number = find_or_add(sightings, rows[z])
-                seen = sightings.rows[number]
+                seen = sightings.rows[unsigned_index(number)]
                 first = seen.op == NONE
                 if not first:
                     if not bits.shape[2]:
@@ -112,12 +115,9 @@ def _merge(ops: Array, tableau: _Tableau, sightings: LabelTable, angles: Array, 
             if is_clifford(op):
                 _turn(rows, bits, x, z, op.eighths)
         elif op.kind == H:
-            row_of[op.a, 0], row_of[op.a, 1] = z, x
+            row_of[a, 0], row_of[a, 1] = z, x
         elif op.kind == X:
             rows[z].power ^= 2
-        elif op.kind == CZ:
-            _multiply(rows, bits, x, row_of[op.b, 1], 0)
-            _multiply(rows, bits, row_of[op.b, 0], z, 0)
         elif op.kind == FENCE:
             toggle_variable(rows[x], seed, 2 * index)
             toggle_variable(rows[z], seed, 2 * index + 1)
