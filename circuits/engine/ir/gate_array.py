@@ -59,7 +59,21 @@ class Gates:
     def join(cls, runs: Sequence["Gates"]) -> "Gates":
         if len(runs) <= 1:
             return runs[0] if runs else cls.of([])
-        ops = join_records([run.ops for run in runs])
+        return cls._with_tables(join_records([run.ops for run in runs]), runs)
+
+    @classmethod
+    def join_stream(cls, runs: Iterable["Gates"], size: int) -> "Gates":
+        """`join`, for runs of so many gates in all. None is held on to, so the next can take its memory."""
+        ops, parts, start = np.empty(size, dtype=GATE), [], 0
+        for run in runs:
+            parts.append(replace(run, ops=ops[start : start + len(run)]))
+            parts[-1].ops.view(np.uint8)[:] = run.ops.view(np.uint8)
+            start += len(run)
+        return cls._with_tables(ops[:start], parts)
+
+    @classmethod
+    def _with_tables(cls, ops: Array, runs: Sequence["Gates"]) -> "Gates":
+        """`ops` is a copy of the runs' records."""
         start = angles = lists = 0
         for run in runs:
             if (angles and len(run.angles)) or (lists and len(run.lists)):

@@ -18,7 +18,7 @@ from circuits.engine.ir.records import (
     qubit_at,
     width,
 )
-from circuits.engine.kernels.arrays import Array, Record, copy_records, ranges
+from circuits.engine.kernels.arrays import Array, Record, copy_records, ranges, unsigned_index
 from circuits.engine.kernels.hashing import find_run, run_table
 from circuits.engine.kernels.jit import inline, kernel
 
@@ -27,7 +27,8 @@ _NARROW_UNITARY = g.IS_UNITARY & (g.QUBITS != g.WIDE)
 
 def wire_map(wires: ArrayLike) -> Array:
     """Wire numbers as the array that kernels take."""
-    return np.require(wires, dtype=np.int32, requirements=("C", "W"))
+    array = np.asarray(wires, dtype=np.int32, order="C")
+    return array if array.flags.writeable else array.copy()
 
 
 def moved(gates: Gates, qubits: ArrayLike, clbits: ArrayLike) -> Gates:
@@ -163,8 +164,16 @@ def _move_narrow(op: Record, qubits: Array, clbits: Array, result: Record) -> No
         put(result, op.kind, qubits[op.a], clbits[op.b], NONE, op.param, op.condition)
     else:
         # Every load is made, so that the choices compile to selects: the kinds of gates are unpredictable.
-        b, c = qubits[max(op.b, 0)], qubits[max(op.c, 0)]
-        put(result, op.kind, qubits[op.a], b | op.b >> 31, c | op.c >> 31, op.param, op.condition)
+        b, c = qubits[unsigned_index(max(op.b, 0))], qubits[unsigned_index(max(op.c, 0))]
+        put(
+            result,
+            op.kind,
+            qubits[unsigned_index(op.a)],
+            b | op.b >> 31,
+            c | op.c >> 31,
+            op.param,
+            op.condition,
+        )
 
 
 @kernel

@@ -19,10 +19,10 @@ from circuits.engine.ir.angles import Angle
 from circuits.engine.ir.conditions import Condition
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.ir.records import GATE
+from circuits.engine.ir.records import GATE, NONE, put
 from circuits.engine.ir.wires import wire_map
-from circuits.engine.kernels.arrays import Array
-from circuits.engine.kernels.jit import kernel
+from circuits.engine.kernels.arrays import Array, signed
+from circuits.engine.kernels.jit import inline, kernel
 
 FORMAT_VERSION = 1
 
@@ -94,9 +94,7 @@ def decode_gates(content: bytes) -> Gates:
     header, size = reader.header, reader.header["gates"]
     widths = np.array(header["widths"], dtype=np.int64)
     ops = np.empty(size, dtype=GATE)
-    ops["kind"] = reader.take(size)
-    planes = reader.take(size * widths.sum()).reshape(widths.sum(), size)
-    _join_columns(planes, widths, ops.view(np.int32).reshape(size, _COLUMNS + 1))
+    _join_columns(reader.take(size * (1 + sum(header["widths"]))), widths, ops)
     lists = reader.planes(header["lists"], np.dtype(np.int32))
     angles = AngleTable(reader.planes(header["angles"], ANGLE), tuple(map(_fraction, header["big"])))
     return Gates(ops, angles, lists, Angle(_fraction(header["phase"][0]), float.fromhex(header["phase"][1])))
@@ -254,13 +252,32 @@ def _add_up_steps(planes: Array, lists: Array) -> None:
 
 
 @kernel
-def _join_columns(planes: Array, widths: Array, words: Array) -> None:
-    for index in range(len(words)):
-        for column in range(_COLUMNS):
-            words[index, column + 1] = -1
-    plane = 0
-    for column in range(_COLUMNS):
-        for byte in range(widths[column]):
-            for index in range(len(words)):
-                words[index, column + 1] += np.int32(planes[plane, index]) << (8 * byte)
-            plane += 1
+def _join_columns(planes: Array, widths: Array, ops: Array) -> None:
+    """Whole records are written at once, a byte of each column at a time. The kinds are the first plane."""
+    for byte in range(max(1, widths[0], widths[1], widths[2], widths[3], widths[4])):
+        a, b = _plane(widths, 0, byte, len(ops)), _plane(widths, 1, byte, len(ops))
+        c, param = _plane(widths, 2, byte, len(ops)), _plane(widths, 3, byte, len(ops))
+        condition = _plane(widths, 4, byte, len(ops))
+        for index in range(len(ops)):
+            op = ops[index]
+            if not byte:
+                put(op, planes[index], NONE, NONE, NONE, NONE, NONE)
+            op.a += _part(planes, a, index)
+            op.b += _part(planes, b, index)
+            op.c += _part(planes, c, index)
+            op.param += _part(planes, param, index)
+            op.condition += _part(planes, condition, index)
+
+
+@inline
+def _plane(widths: Array, column: int, byte: int, size: int) -> tuple[int, int]:
+    """Where a byte of a column starts, and its weight. One that the column lacks has no weight."""
+    number = 1 + byte
+    for earlier in range(column):
+        number += widths[earlier]
+    return (number * size, 1 << 8 * byte) if byte < widths[column] else (0, 0)
+
+
+@inline
+def _part(planes: Array, plane: tuple[int, int], index: int) -> int:
+    return signed(planes[np.uint64(plane[0] + index)]) * plane[1]

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.ir.wires import moved
+from circuits.engine.ir.wires import moved, wire_map
+from circuits.engine.kernels.arrays import Array
 from circuits.engine.tree.blocks import LEAF_GATES, Block, Call
 
 _REMEMBERED_GATES = 32 * LEAF_GATES
+_LONG_CALL = 4096
 
 
 def flatten(block: Block, start: int = 0, stop: int | None = None) -> Iterator[Gates]:
@@ -24,15 +29,40 @@ def flatten(block: Block, start: int = 0, stop: int | None = None) -> Iterator[G
         yield run
 
 
+class PlacedRun(NamedTuple):
+    """Gates whose qubit q stands on qubits[q] of the circuit."""
+
+    gates: Gates
+    qubits: Array
+    inverse: bool
+    """Whether it is their inverse that runs."""
+
+
+def placed_runs(call: Call) -> Iterator[PlacedRun]:
+    """Like `flatten`, for a reader that needs no bits and can follow a map of qubits. Long leaves are not copied."""
+    block, once = call.block, call.repeat == 1 and not call.condition
+    if once and block.is_leaf:
+        yield PlacedRun(block.gates(), wire_map(call.qubits), call.inverse)
+    elif once and len(block.calls()) <= 1 + block.counts.operations // _LONG_CALL:
+        for child in call.body():
+            yield from placed_runs(child)
+    else:
+        same = np.arange(call.qubits.max(initial=-1) + 1, dtype=np.int32)
+        yield from (PlacedRun(run, same, False) for run in Flattener().runs(call, 0))
+
+
 def all_gates(block: Block) -> Gates:
     """All the gates of a block that is known to fit in memory."""
-    return Gates.join(list(flatten(block)))
+    if block.counts.operations <= LEAF_GATES:
+        return Gates.join(list(flatten(block)))
+    return Gates.join_stream(flatten(block), block.counts.operations)
 
 
 class Flattener:
     def __init__(self) -> None:
         self._recent: dict[tuple[Block, bool], Gates] = {}
         self._held = 0
+        self._met: set[Block] = set()
 
     def runs(self, call: Call, skip: int) -> Iterator[Gates]:
         size = call.block.counts.operations
@@ -69,11 +99,22 @@ class Flattener:
         gates = self._recent.pop((block, inverse), None)
         if gates is None:
             gates = self._gates_of_small(block, inverse)
+            if len(gates) > _LONG_CALL and self._is_new(block):
+                return gates
             self._held += len(gates)
         self._recent[block, inverse] = gates
         while self._held > _REMEMBERED_GATES:
             self._held -= len(self._recent.pop(next(iter(self._recent))))
         return gates
+
+    def _is_new(self, block: Block) -> bool:
+        """Most long leaves run once. If none is kept, each is decoded into memory that is still in the cache."""
+        if block in self._met:
+            return False
+        if len(self._met) * _LONG_CALL > _REMEMBERED_GATES:
+            self._met.clear()
+        self._met.add(block)
+        return True
 
     def _gates_of_small(self, block: Block, inverse: bool) -> Gates:
         if inverse:
