@@ -13,6 +13,8 @@ from circuits.engine.kernels.arrays import Array
 from circuits.engine.kernels.jit import kernel
 from circuits.engine.kernels.text import STRIDE
 
+_ONE_OR_TWO = g.IS_UNITARY & ((g.QUBITS == 1) | (g.QUBITS == 2))
+
 
 class LineWriter(NamedTuple):
     wires: StringTable
@@ -27,7 +29,8 @@ class LineWriter(NamedTuple):
 
     def lines(self, run: Gates, heads: StringTable, numbers: Array) -> bytes:
         """`numbers` gives each gate's head."""
-        out = np.empty(_room(run.ops, numbers, heads.starts, self.longest_wire) + STRIDE, dtype=np.uint8)
+        room = _room(run.ops, numbers, heads.starts, self.longest_wire)
+        out = np.empty(room + self.longest_wire + STRIDE, dtype=np.uint8)
         size = _write(run.ops, run.lists, numbers, heads, self, out)
         return out[:size].tobytes()
 
@@ -70,7 +73,12 @@ def _write(
     for index in range(len(ops)):
         op = ops[index]
         at = append_text(out, at, heads, numbers[index])
-        for place in range(width(op)):
+        if _ONE_OR_TWO[op.kind]:
+            # The kinds are unpredictable, so a second wire is always written, and kept only if there is one.
+            second = append_text(out, at, wires, op.a)
+            end = append_text(out, second, wires, max(op.b, 0))
+            at = second + (end - second) * (op.b != NONE)
+        for place in range(0 if _ONE_OR_TWO[op.kind] else width(op)):
             at = append_text(out, at, wires, qubit_at(op, lists, place))
         if op.kind == g.MEASURE:
             out[at - 1], out[at], out[at + 1], out[at + 2] = ord(" "), ord("-"), ord(">"), ord(" ")

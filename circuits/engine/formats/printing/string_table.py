@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuits.engine.kernels.arrays import Array
+from circuits.engine.kernels.arrays import Array, unsigned_index
 from circuits.engine.kernels.jit import inline, kernel
 from circuits.engine.kernels.text import STRIDE, copy_stride
 
@@ -39,7 +39,8 @@ class StringTable(NamedTuple):
 @inline
 def append_text(out: Array, at: int, texts: StringTable, number: int) -> int:
     pool, starts = texts
-    start, size = starts[number], starts[number + 1] - starts[number]
+    start = starts[unsigned_index(number)]
+    size = starts[unsigned_index(number + 1)] - start
     copy_stride(out, at, pool, start)
     done = STRIDE
     while done < size:

@@ -5,6 +5,7 @@ buffer can be parsed again from its start.
 """
 
 import functools
+import weakref
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -50,7 +51,9 @@ class _Reader:
         self._scanner = QasmScanner(Builder(keep))
         self._registers: dict[str, dict[str, range]] = {"qreg": {}, "creg": {}}
         self._sizes = {"qreg": 0, "creg": 0}
-        self._classical = Classical(self._tokens, lambda: self._operand("creg").wires)
+        # In a cycle of references, the scanner's tables and the circuit would stay until a full collection.
+        reader = weakref.proxy(self)
+        self._classical = Classical(self._tokens, lambda: reader._operand("creg").wires)
         self._statements = 0
         self._respelled = False
 

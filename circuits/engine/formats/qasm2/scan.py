@@ -21,6 +21,7 @@ from circuits.engine.formats.qasm2.formulas import (
     read_arguments,
 )
 from circuits.engine.formats.qasm2.literals import FAILED, SCRATCH_BYTES, read_angles, skip_spaces
+from circuits.engine.formats.qasm2.plain_lines import scan_plain_lines
 from circuits.engine.formats.qasm2.tokens import Tokens
 from circuits.engine.formats.qasm2.tracing import Formula, formula_of
 from circuits.engine.formats.qasm2.words import (
@@ -233,6 +234,7 @@ def scan_qasm(
     qregs, cregs, scratch, literals, formulas, terms, inputs = own
     ops, angles, used = out.ops, out.angles, out.filled[0]
     while True:
+        position = scan_plain_lines(text, position, heads, qregs, operands, out)
         position = start = skip_comments(text, position)
         name_end, name_key = read_word(text, start)
         tests = braces = end = 0

@@ -109,6 +109,34 @@ def test_the_fast_path_and_the_parser_agree_to_the_bit(seed, monkeypatch):
     assert fast.root.key == slow.root.key
 
 
+def test_plain_lines_are_read_as_the_parser_reads_them_whatever_is_damaged(monkeypatch):
+    start = "qreg q[12]; qreg seven_7[100000]; qreg eight__8[3]; creg c[1]; gate iff a { h a; }"
+    lines = [
+        "cx q[11],seven_7[0099999];",
+        "ccx q[0], q[10], eight__8[2];",
+        "t seven_7[0001234];",
+        "iff q[1];",
+        "rz(1) q[9];",
+        "if(c==1) x q[3];",
+    ]
+
+    def outcome(line):
+        try:
+            return gates_of(read(HEADER + start + "\n".join([*lines, line, *lines[:1]])))
+        except ParseError as error:
+            return str(error)
+
+    rng, damaged = random.Random(0), list(lines)
+    for line in lines[:4] * 40:
+        at = rng.randrange(len(line))
+        damaged.append(line[:at] + rng.choice(["", *"019/:[], ;q\0é"]) + line[at + rng.randrange(2) :])
+    damaged += ["cx q[1],q[1];", "t q[12];", "t q[];", "t seven_7[100000];", "t c[0];", "t q[1],q[2];"]
+    fast = list(map(outcome, damaged))
+    monkeypatch.setattr(QasmScanner, "run", lambda self, tokens: None)
+    assert fast == list(map(outcome, damaged))
+    assert sum(isinstance(each, list) for each in fast) > 20
+
+
 @pytest.mark.parametrize("chunk", [5, 7, 64])
 def test_chunks_may_end_anywhere(chunk, monkeypatch):
     expected = read(RICH).root.key
