@@ -13,6 +13,7 @@ Each line below imports only from those under it, and all work is charged to a `
     windows                                    cancelling circuits that are too large to be held
     deciding                                   the methods as `in_memory` tries them, and hints
     path_sums                                  proofs of measurement gadgets and synthesised rotations
+    clifford_t                                 the quick proof that two unitary Clifford+T blocks are equal
     tableau, simulation, diagrams, rewriting   the ways to a proof or a counterexample
     prepare                                    from two circuits to one problem
 """

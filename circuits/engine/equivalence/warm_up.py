@@ -3,6 +3,8 @@
 import numpy as np
 
 from circuits.engine.equivalence.budget import Budget
+from circuits.engine.equivalence.clifford_t.dense import WIDTHS
+from circuits.engine.equivalence.clifford_t.proving import are_equal
 from circuits.engine.equivalence.in_memory import check
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.pairing import Pairing
@@ -37,4 +39,6 @@ def warm_up_checks() -> None:
     lanes = Lanes.starting(np.zeros(2, dtype=np.uint64))
     ClassicalRun(footprints, lambda call: None, Budget()).follow(measured, lanes)
     peeled_distance(Pairing(chain(2), chain(2), Options(ancillas=(0,))).whole(Budget()), 1e-7, Budget())
+    for qubits in (*WIDTHS, max(WIDTHS) + 1):
+        are_equal(chain(qubits).root, chain(qubits).root, lambda: None)
     made_dense(identity_tableau(1, words=2))

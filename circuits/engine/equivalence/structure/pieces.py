@@ -1,10 +1,11 @@
-"""Proving a claim gate by gate, with `self_check.prove`."""
+"""Proving a claim gate by gate, with `clifford_t` or else `self_check.prove`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from circuits.engine.equivalence.clifford_t.proving import are_equal
 from circuits.engine.equivalence.prepare.assertions import with_flags
 from circuits.engine.equivalence.proof import Proof, Refuted
 from circuits.engine.equivalence.self_check import MAX_OPERATIONS, prove
@@ -55,7 +56,7 @@ def work_for(claim: Claim, epsilon: float | None) -> Work:
     return Work(claim.blocks(), params, weight=0)
 
 
-@step("prove_piece", version=2)
+@step("prove_piece", version=3)
 def prove_piece(context: Context, before: Block, after: Block, **params: Any) -> Result:
     return Result(data=judge(before, after, heartbeat=context.report, **params).as_json())
 
@@ -73,6 +74,8 @@ def judge(
     """The blocks have the same wires."""
     if max(before.counts.operations, after.counts.operations) > MAX_OPERATIONS:
         return Finding(Proof(TOO_LARGE))
+    if are_equal(before, after, heartbeat):
+        return Finding(Proof())
     wires, sides = (before.qubits, before.clbits), [all_gates(before), all_gates(after)]
     old, new = (footprint_of(gates, *wires) for gates in sides)
     known = np.isin(np.arange(before.qubits), zero)

@@ -7,6 +7,7 @@ ways or to say where the proof stops. No clock has a say, so a job always comes 
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -175,12 +176,8 @@ class _Link:
             Pair(hinted[before], hinted[after], tuple(hinted[stage] for stage in stages), inverse)
             for inverse, (before, after, *stages) in pairs
         ]
-        self.prover = Prover(self._judge, self._budget, known, later)
-
-    def _judge(self, claim: Claim) -> Finding:
-        self._budget.spend(_WORK_A_PIECE + _WORK_A_GATE * claim.lowered)
-        work = work_for(claim, self.epsilon)
-        return judge(work.blocks[0], work.blocks[1], heartbeat=self._budget.heartbeat, **work.params)
+        # No method, since in a cycle of references the circuits would stay until a full collection.
+        self.prover = Prover(partial(_judge, self._budget, epsilon), self._budget, known, later)
 
     def argue(self) -> tuple[Argument, str]:
         """With it comes why it is no proof, if it is none."""
@@ -204,6 +201,12 @@ class _Link:
         zero[: source.qubits] = lifetimes and INITIALISES[self.prover.footprints.of(source.as_call()).first]
         scratch = np.arange(max(each.clbits for each in roots)) >= source.clbits
         return Claim([self._first.as_call()], [self._second.as_call()], zero, scratch)
+
+
+def _judge(budget: Budget, epsilon: float | None, claim: Claim) -> Finding:
+    budget.spend(_WORK_A_PIECE + _WORK_A_GATE * claim.lowered)
+    work = work_for(claim, epsilon)
+    return judge(work.blocks[0], work.blocks[1], heartbeat=budget.heartbeat, **work.params)
 
 
 def _wrong_discards(before: Block, after: Block, footprints: Footprints) -> str:
