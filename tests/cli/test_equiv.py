@@ -82,8 +82,7 @@ def test_it_says_where_the_proof_by_structure_stops(capsys, tmp_path):
         file.write_text(f'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; h q[0]; {loop}')
     assert main(["equiv", *files]) == 1
     assert (
-        "Second circuit: whole circuit › group of calls (call 1 of its caller, operations 1 to 4)"
-        in capsys.readouterr().out
+        "Second circuit: whole circuit › loop (call 2 of its caller, operation 2)" in capsys.readouterr().out
     )
     main(["equiv", *files, "--json"])
-    assert json.loads(capsys.readouterr().out)["stopped_at"]["first"]["operations"] == [1, 4]
+    assert json.loads(capsys.readouterr().out)["stopped_at"]["first"]["operations"] == [2, 3]

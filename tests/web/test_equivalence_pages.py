@@ -122,5 +122,5 @@ def test_the_page_links_to_where_the_proof_by_structure_stops(client, user):
     page = client.get(f"/compare/?a={named(first)}&b={named(second)}").text
     assert "The proof by structure stops at operations that differ" in page
     links = re.findall(r'href="([^"]*)">(?:Show on the map|Open the block)', page)
-    assert links[0] == f"/circuits/{first.circuit_id}/1/explore/?view=0_18_0_4&amp;region=1_3_0_2_1"
+    assert links[0] == f"/circuits/{first.circuit_id}/1/explore/?view=0_17_0_3&amp;region=2_3_0_1_1"
     assert [client.get(link).status_code for link in links] == [200] * 4

@@ -15,6 +15,7 @@ PYTHON_STEP = 100
 
 _SECONDS_A_UNIT = 3e-9
 _PASS_A_GATE, _PASS_A_QUBIT = 30, 250
+_PAST_A_SHARE, _PAST_THE_LIMIT = 1.0, 0.1
 
 
 class GaveUp(Exception):
@@ -30,12 +31,15 @@ class Budget:
     memory: int = 4096 * MEGABYTE
     heartbeat: Callable[[], None] = field(default=lambda: None)
     """Called between slices. It raises to cancel the check."""
+    limit: float = math.inf
+    """The deadline of the whole check, which its shares keep."""
 
     @classmethod
     def of_seconds(
         cls, seconds: float, megabytes: int = 4096, heartbeat: Callable[[], None] = lambda: None
     ) -> "Budget":
-        return cls(time.monotonic() + seconds, memory=megabytes * MEGABYTE, heartbeat=heartbeat)
+        deadline = time.monotonic() + seconds
+        return cls(deadline, memory=megabytes * MEGABYTE, heartbeat=heartbeat, limit=deadline)
 
     @property
     def seconds(self) -> float:
@@ -50,8 +54,9 @@ class Budget:
             raise GaveUp("it ran out of time")
 
     def foresee(self, work: float) -> None:
-        """Before work that cannot be interrupted."""
-        if work * _SECONDS_A_UNIT > self.seconds + 1:
+        """Before work that cannot be interrupted. It may overrun a share, at the cost of the methods after it."""
+        end = time.monotonic() + work * _SECONDS_A_UNIT
+        if end > min(self.deadline + _PAST_A_SHARE, self.limit + _PAST_THE_LIMIT):
             raise GaveUp("it would run out of time")
 
     def foresee_pass(self, gates: int, qubits: int) -> None:

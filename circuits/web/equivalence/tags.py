@@ -41,9 +41,22 @@ def places_of(job: Job) -> list[tuple[str, Mapping[str, Any], Version | None]]:
 def on_the_map(place: Mapping[str, Any]) -> str:
     """The explorer's query that selects the operations, with some room around them."""
     (start, stop), (low, high) = place["operations"], place["qubits"]
+    region = {"region": f"{start}_{stop}_{low}_{high}_1"} if stop > start else {}
+    return urlencode({"view": _view_of(place)} | region)
+
+
+@register.filter
+def on_both_maps(stopped: Mapping[str, Any]) -> str:
+    """The same for the two maps of the comparison page."""
+    return urlencode(
+        {"view1": _view_of(stopped["first"]), "view2": _view_of(stopped["second"]), "linked": "no"}
+    )
+
+
+def _view_of(place: Mapping[str, Any]) -> str:
+    (start, stop), (low, high) = place["operations"], place["qubits"]
     margin = max((stop - start) // 4, 8)
-    view = f"{max(start - margin, 0)}_{stop - start + 2 * margin}_{max(low - 1, 0)}_{high - low + 2}"
-    return urlencode({"view": view} | ({"region": f"{start}_{stop}_{low}_{high}_1"} if stop > start else {}))
+    return f"{max(start - margin, 0)}_{stop - start + 2 * margin}_{max(low - 1, 0)}_{high - low + 2}"
 
 
 @register.filter

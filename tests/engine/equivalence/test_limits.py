@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 import psutil
 import pytest
 
-from circuits.engine.equivalence.budget import Budget
+from circuits.engine.equivalence.budget import Budget, GaveUp
 from circuits.engine.equivalence.in_memory import check
 from circuits.engine.equivalence.options import METHODS, Options
 from circuits.engine.equivalence.prepare.common_ends import common_ends, load
@@ -137,3 +137,10 @@ def test_loading_the_middles_counts_against_the_time_limit(monkeypatch):
     work = Work((root, root, nothing, nothing), params)
     (result,) = LocalRunner(threads=1).map(both_ends.compare_middles, [work])
     assert (limits, result.data["seconds"]) == ([6], 5)
+
+
+def test_work_that_cannot_be_interrupted_may_overrun_a_share_but_not_the_limit():
+    half_a_second = 0.5 / 3e-9
+    Budget.of_seconds(1000).share(1e-4).foresee(half_a_second)
+    with pytest.raises(GaveUp, match="would run out of time"):
+        Budget.of_seconds(0.1).foresee(half_a_second)

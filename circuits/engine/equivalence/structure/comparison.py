@@ -25,7 +25,7 @@ from circuits.engine.equivalence.structure.footprints import (
     USES_DISCARDED,
 )
 from circuits.engine.equivalence.structure.pieces import USED_WHEN_DISCARDED, Finding, judge, work_for
-from circuits.engine.equivalence.structure.places import place_of
+from circuits.engine.equivalence.structure.places import places_of
 from circuits.engine.equivalence.structure.prover import Prover
 from circuits.engine.equivalence.structure.refuting.search import ClassicalSearch
 from circuits.engine.equivalence.verdict import (
@@ -287,7 +287,9 @@ class _Comparison:
         if self._stop is None:
             return None
         spans = self._stop.spans[::-1] if self._swapped else self._stop.spans
-        first, second = map(place_of, self._circuits, spans)
+        first, second = places_of(
+            self._circuits, self._pairing.blocks, spans, Budget(heartbeat=self._context.report)
+        )
         return StoppedAt(self._stop.reason, self._stop.differ, first, second)
 
 

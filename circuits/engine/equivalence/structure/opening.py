@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from circuits.engine.equivalence.structure.claims import Calls, Claim, same_place
+from circuits.engine.equivalence.structure.claims import Calls, Claim, Span, same_place
 from circuits.engine.equivalence.structure.footprints import INITIALISES, Footprints, calls_of
 from circuits.engine.ir import gates as g
 from circuits.engine.kernels.arrays import Array
+from circuits.engine.tree.assemble import assemble
 from circuits.engine.tree.blocks import MAX_REPEAT, Call
+from circuits.engine.tree.slicing import pieces_between
 
 _MOST_UNROLLED = 1 << 16
 """Calls."""
@@ -30,6 +32,11 @@ def body_of(call: Call) -> Calls:
         return list(map(call.placed, reversed(calls)))
     in_place = all(np.array_equal(wires, np.arange(len(wires))) for wires in (call.qubits, call.clbits))
     return calls if in_place and not call.condition else list(map(call.placed, calls))
+
+
+def stretch_of(whole: Call, span: Span) -> Call:
+    block = whole.block
+    return assemble(pieces_between(block, *span), block.qubits, block.clbits).as_call()
 
 
 def opened(claim: Claim) -> Claim | None:

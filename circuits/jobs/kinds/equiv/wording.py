@@ -71,9 +71,12 @@ def block_trail(place: Mapping[str, Any]) -> str:
 
 
 def call_and_operations(place: Mapping[str, Any]) -> str:
+    """Operations are numbered as on the map, and calls from 1."""
     start, stop = place["operations"]
-    operations = f"operations {start:,} to {stop:,}" if stop > start else f"nothing, at operation {start:,}"
-    return operations if place["call"] is None else f"call {place['call']:,} of its caller, {operations}"
+    operations = f"operations {start:,} to {stop - 1:,}"
+    if stop - start < 2:
+        operations = f"operation {start:,}" if stop > start else f"a gap before operation {start:,}"
+    return operations if place["call"] is None else f"call {place['call'] + 1:,} of its caller, {operations}"
 
 
 def stop_rows(stopped: Mapping[str, Any]) -> list[tuple[str, Mapping[str, Any]]]:

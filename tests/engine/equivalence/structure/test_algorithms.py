@@ -166,10 +166,10 @@ def test_the_verdict_names_the_block_and_the_call_where_the_proof_stops():
     stopped = by_structure(original, mutant).stopped_at
     assert (stopped.first.block, stopped.second.block) == ("X on a row", "changed")
     assert stopped.first.callers == ("Hubbard walk", "walk step", "select", "Majorana X", "X on a plane")
-    start, stop = stopped.first.operations
-    assert [gate.kind for run in original.runs(start, stop) for gate in run] == old.gates().ops[
-        "kind"
-    ].tolist()
+    kinds = old.gates().ops["kind"]
+    first, *_, last = np.flatnonzero(kinds == g.CZ)
+    shown = [gate.kind for run in original.runs(*stopped.first.operations) for gate in run]
+    assert shown == kinds[first : last + 1].tolist()
 
 
 def test_the_time_limit_ends_it():

@@ -9,10 +9,8 @@ from collections.abc import Sequence
 
 from circuits.engine.equivalence.structure.claims import Claim, Span
 from circuits.engine.equivalence.structure.footprints import Footprints
+from circuits.engine.equivalence.structure.opening import stretch_of
 from circuits.engine.ir import gates as g
-from circuits.engine.tree.assemble import assemble
-from circuits.engine.tree.blocks import Call
-from circuits.engine.tree.slicing import pieces_between
 
 
 def clean_stretch(
@@ -28,8 +26,3 @@ def clean_stretch(
         return bool(footprints.zero_after([stretch_of(first, (0, position))], claim.zero)[claim.zero].all())
 
     return next((spans for spans in around if all(map(is_clean, spans[0]))), None)
-
-
-def stretch_of(whole: Call, span: Span) -> Call:
-    block = whole.block
-    return assemble(pieces_between(block, *span), block.qubits, block.clbits).as_call()

@@ -8,8 +8,9 @@ import numpy as np
 from circuits.engine.equivalence.budget import Budget
 from circuits.engine.equivalence.structure.claims import Calls, Claim, Span
 from circuits.engine.equivalence.structure.classical_runs import ALL_LANES, LANES, ClassicalRun, Lanes
+from circuits.engine.equivalence.structure.opening import stretch_of
 from circuits.engine.equivalence.structure.refuting.always_kept import always_kept
-from circuits.engine.equivalence.structure.refuting.midway import clean_stretch, stretch_of
+from circuits.engine.equivalence.structure.refuting.midway import clean_stretch
 from circuits.engine.equivalence.structure.refuting.superposed import Superposed
 from circuits.engine.equivalence.verdict import Counterexample
 from circuits.engine.kernels.arrays import Array
