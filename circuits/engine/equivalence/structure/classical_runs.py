@@ -35,9 +35,9 @@ from circuits.engine.tree.flatten import all_gates
 LANES = 64
 ALL_LANES = (1 << LANES) - 1
 
-_SIMULATED_LANES, _MOST_TERMS, _SIMULATED_WHOLE = 4, 1 << 10, 1 << 13
+_SIMULATED_LANES, _MOST_TERMS = 4, 1 << 10
 LIKELY, _CERTAIN = 0.1, 1e-12
-_SMALL_BLOCK, _HELD_GATES = 1 << 10, 1 << 22
+_SMALL_BLOCK, _MEDIUM_BLOCK, _HELD_GATES = 1 << 10, 1 << 13, 1 << 22
 
 ZEROES = g.kind_set(g.INIT_ZERO, g.RESET, g.DISCARD)
 KEEPS = g.column(lambda kind: set(kind.commutes) == {"z"} or kind.code in (g.MEASURE, g.BARRIER), bool)
@@ -109,14 +109,13 @@ class ClassicalRun:
         self._budget.spend()
         if call.condition:
             lanes.lost = ALL_LANES
-        elif (gates := self._reversible(call)) is not None:
+        elif (gates := self._reversible(call, _SMALL_BLOCK)) is not None:
             batch, wires = max(SLICE // 4 // max(len(gates), 1), 1), wire_map(call.qubits)
             for part in call.in_batches(batch) if call.repeat > batch and len(gates) else [call]:
                 turns, followed = part.repeat if len(gates) else 0, np.uint64(ALL_LANES ^ lanes.lost)
                 _run(gates.ops, gates.lists, wires, turns, followed, lanes.values, lanes.broken)
                 self._budget.spend()
-            if lanes.labels is not None:
-                lanes.write(wires[self._written(call, gates)])
+            self._note_written(call, gates, lanes)
             if call.block.counts.has(g.Role.RELEASE):
                 self._note_unreturned(call, lanes)
         else:
@@ -125,11 +124,13 @@ class ClassicalRun:
                     break
                 self._follow_once(call, lanes)
 
-    def _written(self, call: Call, gates: Gates) -> Array:
+    def _note_written(self, call: Call, gates: Gates, lanes: Lanes) -> None:
+        if lanes.labels is None:
+            return
         if call.block.key not in self._targets:
             listed = gate_list(gates)
             self._targets[call.block.key] = np.unique(listed.wires[listed.starts[1:] - 1])
-        return self._targets[call.block.key]
+        lanes.write(call.qubits[self._targets[call.block.key]])
 
     def _note_unreturned(self, call: Call, lanes: Lanes) -> None:
         broken = lanes.broken[call.qubits]
@@ -141,6 +142,8 @@ class ClassicalRun:
 
     def _follow_once(self, call: Call, lanes: Lanes) -> None:
         self._budget.spend()
+        if self._follow_unbroken(call, lanes):
+            return
         claim = None if _is_classical(call) else self._stand_in(call)
         before, followed = lanes.values[call.qubits], ALL_LANES ^ lanes.lost
         if claim:
@@ -150,18 +153,40 @@ class ClassicalRun:
         else:
             for part in body_of(call):
                 self.follow(part, lanes)
-        small = call.block.counts.operations <= (LEAF_GATES if call.block.is_leaf else _SIMULATED_WHOLE)
+        small = call.block.counts.operations <= (LEAF_GATES if call.block.is_leaf else _MEDIUM_BLOCK)
         if small and (lost := lanes.lost & followed & ~(0 if call.block.is_leaf else lanes.spoilt)):
             self._simulate(call, before, lost, lanes)
 
-    def _reversible(self, call: Call) -> Gates | None:
-        """The gates of a leaf or a small block, if they take basis states to basis states."""
+    def _follow_unbroken(self, call: Call, lanes: Lanes) -> bool:
+        """A block of medium size at one go, unless an assertion fails: its calls must then say whose it is."""
+        if (gates := self._reversible(call, _MEDIUM_BLOCK)) is None:
+            return False
+        before, broken = lanes.values[call.qubits], np.zeros_like(lanes.broken)
+        _run(
+            gates.ops,
+            gates.lists,
+            wire_map(call.qubits),
+            1,
+            np.uint64(ALL_LANES ^ lanes.lost),
+            lanes.values,
+            broken,
+        )
+        if broken.any():
+            lanes.values[call.qubits] = before
+            return False
+        self._note_written(call, gates, lanes)
+        return True
+
+    def _reversible(self, call: Call, most: int) -> Gates | None:
+        """The gates of a leaf, or of a block of at most so many, if they take basis states to basis states."""
         block, key = call.block, (call.block.key, call.inverse)
+        if not block.is_leaf and block.counts.operations > most:
+            return None
         if key not in self._gates:
             if self._held > _HELD_GATES:
                 self._gates, self._held = {}, 0
             self._gates[key] = None
-            if (block.is_leaf or block.counts.operations <= _SMALL_BLOCK) and _is_classical(call):
+            if _is_classical(call):
                 gates = _gates_of(call)
                 acting = gates.select(~KEEPS[gates.ops["kind"]])
                 if (acting.ops["condition"] == NONE).all():

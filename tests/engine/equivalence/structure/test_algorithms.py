@@ -9,7 +9,7 @@ from circuits.engine.algorithms.hubbard import hubbard
 from circuits.engine.algorithms.modular import modmul
 from circuits.engine.algorithms.shor import shor
 from circuits.engine.equivalence import self_check
-from circuits.engine.equivalence.structure import prover
+from circuits.engine.equivalence.structure import classical_runs, prover
 from circuits.engine.equivalence.verdict import NOT_EQUIVALENT, UNKNOWN
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.records import NONE
@@ -126,6 +126,16 @@ def test_an_ancilla_that_only_the_original_does_not_return_is_refuted(family, mo
         evolve(mutant, state)
     if family != "shor":
         assert len(evolve(compiled, state)) == 1
+
+
+@pytest.mark.parametrize("mutation", ["changed gate", "wrong wire"])
+def test_running_a_block_at_one_go_changes_no_counterexample(mutation, monkeypatch):
+    monkeypatch.setattr(classical_runs, "_SMALL_BLOCK", 0)
+    original = with_compiled("modmul")[0]
+    mutant = MUTATIONS[mutation](original)
+    found = by_structure(original, mutant).counterexample
+    monkeypatch.setattr(classical_runs, "_MEDIUM_BLOCK", 0)
+    assert found and found == by_structure(original, mutant).counterexample
 
 
 def run_classically(source, bits):
