@@ -121,6 +121,6 @@ def test_the_page_links_to_where_the_proof_by_structure_stops(client, user):
     checked(client, first, second, timeout=4)
     page = client.get(f"/compare/?a={named(first)}&b={named(second)}").text
     assert "The proof by structure stops at operations that differ" in page
-    links = re.findall(r'href="([^"]*)">(?:Show on the map|Open the block)', page)
+    links = re.findall(r'href="([^"]*)">(?:Show on the map|Show the whole block)', page)
     assert links[0] == f"/circuits/{first.circuit_id}/1/explore/?view=0_17_0_3&amp;region=2_3_0_1_1"
     assert [client.get(link).status_code for link in links] == [200] * 4
