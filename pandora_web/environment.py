@@ -48,6 +48,7 @@ _FORMS: dict[str, _Form] = {
     "PANDORA_PROXIES": _COUNT,
     "PANDORA_STORAGE_MB": _COUNT,
     "PANDORA_JOBS": _COUNT,
+    "PANDORA_CONNECTIONS": (lambda text: 20 <= int(text) <= 10_000, "a whole number from 20 to 10000"),
     "PANDORA_LEASE_SECONDS": _SECONDS,
     "PANDORA_STALL_SECONDS": _SECONDS,
 }

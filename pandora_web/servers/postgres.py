@@ -22,7 +22,6 @@ MAJOR_VERSION = "18"
 _SETTINGS = {
     "listen_addresses": "",
     "port": "5432",
-    "max_connections": "200",
     "shared_buffers": "256MB",
     "max_wal_size": "4GB",
     "jit": "off",
@@ -113,7 +112,12 @@ def service(log: IO[bytes]) -> Service:
         raise ServerError(f"the user nobody, who runs PostgreSQL for root, cannot reach {data}")
     # Nobody else can enter this folder, which is why the server may trust whoever connects.
     _private_folder(home.postgres_socket_folder())
-    settings = {**_SETTINGS, "unix_socket_directories": home.postgres_socket_folder()}
+    connections = os.environ.get("PANDORA_CONNECTIONS") or "200"
+    settings = {
+        **_SETTINGS,
+        "max_connections": connections,
+        "unix_socket_directories": home.postgres_socket_folder(),
+    }
     command = [
         binaries() / "postgres",
         "-D",

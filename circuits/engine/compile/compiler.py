@@ -23,7 +23,8 @@ from circuits.engine.equivalence.replacements import prove_replacements
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.counts import Counts
 from circuits.engine.runtime.planner.pieces import Piece
-from circuits.engine.runtime.planner.plan import Plan, Transformation, Transformed
+from circuits.engine.runtime.planner.plan import Plan, Transformed
+from circuits.engine.runtime.planner.rounds import Transformation
 from circuits.engine.runtime.steps import Runner
 from circuits.engine.tree.ands import t_compiled
 from circuits.engine.tree.circuit import Circuit

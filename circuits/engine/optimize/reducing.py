@@ -6,13 +6,16 @@ from typing import Any
 
 from circuits.engine.compile.resources import measure
 from circuits.engine.ir import gates as g
+from circuits.engine.ir.counts import Counts
 from circuits.engine.optimize.limits import ROUNDING, Limits
 from circuits.engine.optimize.steps import find_pieces, optimize_window, reduce_t_gates
 from circuits.engine.runtime.planner.grouping import Grouping
 from circuits.engine.runtime.planner.pieces import WINDOW, Mending, Piece
-from circuits.engine.runtime.planner.plan import Transformation, Transformed, move_plot, plans_for
-from circuits.engine.runtime.steps import Runner, Work
+from circuits.engine.runtime.planner.plan import Transformed, move_plot, plans_for
+from circuits.engine.runtime.planner.rounds import Sectioning, Transformation, transform_section
+from circuits.engine.runtime.steps import Result, Runner, Work, step
 from circuits.engine.tree.ands import t_compiled
+from circuits.engine.tree.blocks import Block
 from circuits.engine.tree.circuit import Circuit
 
 _LEAST_GAINS = {1 << 16: 0.0, WINDOW: 0.01, math.inf: 0.05}
@@ -50,7 +53,7 @@ def reduced(circuit: Circuit, aim: Aim, runner: Runner, window: int = WINDOW) ->
         cancel=True, window=window, most_turns=_TURNS_WITH_ANDS if aim.goal == "t-count" else window
     )
     kept, inlined = plans_for(circuit, find_pieces, settings, runner, grouping)
-    how = _Shares(circuit, aim, window).transformation()
+    how = _Shares(circuit.counts, aim, window).transformation()
     if inlined is None:
         return kept.transformed(how)
     flat, structured = inlined.transformed(how), kept.transformed(replace(how, plotted=False))
@@ -59,6 +62,18 @@ def reduced(circuit: Circuit, aim: Aim, runner: Runner, window: int = WINDOW) ->
     if aim.plotted:
         move_plot(runner, plotted_counts(flat.circuit), plotted_counts(structured.circuit))
     return structured
+
+
+@step("optimize_section", version=None, plans=True)
+def optimize_section(
+    runner: Runner, section: Block, whole: dict[str, Any], aim: dict[str, Any], window: int, **placing: Any
+) -> Result:
+    def summary(after: Block, results: list[Result]) -> dict[str, int]:
+        saved = sum(each.data["two_qubit"] - each.blocks[0].counts.two_qubit for each in results)
+        return {"two_qubit": after.counts.two_qubit + saved}
+
+    shares = _Shares(Counts(**whole), Aim(**aim | {"limits": Limits(**aim["limits"])}), window)
+    return transform_section(runner, section, shares.transformation(), summary, window, **placing)
 
 
 def plotted_counts(circuit: Circuit) -> dict[str, int]:
@@ -95,7 +110,7 @@ def _inlining_gains(flat: Circuit, structured: Circuit, aim: Aim, runner: Runner
 class _Shares:
     """The search and the rounding of one small circuit, shared among the pieces by their part in the whole."""
 
-    circuit: Circuit
+    whole: Counts
     aim: Aim
     window: int
 
@@ -113,6 +128,9 @@ class _Shares:
             Mending(optimize_window, seams) if mends else None,
             Mending(optimize_window, shared | {"effort": "fast"}, aim.goal == "gates") if mends else None,
             plotted=aim.plotted,
+            in_sections=Sectioning(
+                optimize_section, {"whole": self.whole.as_json(), "aim": asdict(aim), "window": self.window}
+            ),
         )
 
     @property
@@ -124,7 +142,7 @@ class _Shares:
         params: dict[str, Any] = {"staged": aim.staged}
         if aim.effort != "fast":
             params |= asdict(replace(limits, budget=limits.budget * self._search(piece)))
-        size, whole = piece.block.counts.lowered, self.circuit.counts.lowered
+        size, whole = piece.block.counts.lowered, self.whole.lowered
         share = _power_of_two(size, whole)
         # The errors add up, so this share is rounded down.
         rounding = aim.rounding * (share if whole <= size * round(1 / share) else share / 2)
@@ -139,7 +157,7 @@ class _Shares:
         """A large piece gets few rounds as it is."""
         size = piece.block.counts.lowered
         shares = (
-            _power_of_two(piece.runs * size, self.circuit.counts.lowered),
+            _power_of_two(piece.runs * size, self.whole.lowered),
             _power_of_two(8 * size, self.window),
         )
         return max(*shares, _LEAST_SHARE)
@@ -151,7 +169,7 @@ class _Shares:
     def _all_exist(self, piece: Piece) -> bool:
         """Whether no qubit of the piece can be one that its caller has released."""
         touches_all = piece.block.is_leaf and "barrier" not in piece.block.counts.kinds
-        return touches_all or not self.circuit.counts.has(g.Role.INITIALISE, g.Role.RELEASE)
+        return touches_all or not self.whole.has(g.Role.INITIALISE, g.Role.RELEASE)
 
 
 def _power_of_two(part: int, whole: int) -> float:

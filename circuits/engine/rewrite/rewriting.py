@@ -20,7 +20,8 @@ from circuits.engine.rewrite.schedule import (
 )
 from circuits.engine.runtime.planner.grouping import Grouping
 from circuits.engine.runtime.planner.pieces import WINDOW, Mending, block_for, gates_of
-from circuits.engine.runtime.planner.plan import Plan, Transformation, move_plot, plans_for
+from circuits.engine.runtime.planner.plan import Plan, move_plot, plans_for
+from circuits.engine.runtime.planner.rounds import Transformation
 from circuits.engine.runtime.planner.survey import Policy, survey
 from circuits.engine.runtime.steps import Context, Result, Runner, step
 from circuits.engine.tree.blocks import Block

@@ -42,7 +42,7 @@ def map_in_bundles(
     """Like `runner.map`, given a rough time for each work."""
     bundles, length = [], min(max(sum(seconds) / _TASKS, _SHORTEST), _LONGEST)
     for batch in batches_of(length, zip(works, seconds, strict=True)):
-        blocks, rows = _packed([(work.blocks, [work.params, work.weight]) for work in batch])
+        blocks, rows = packed([(work.blocks, [work.params, work.weight]) for work in batch])
         bundles.append(Work(blocks, {"inner": inner.name, "version": inner.version, "rows": rows}))
     return [
         Answer(Result(tuple(result.blocks[place] for place in places), data, stopped), remembered)
@@ -51,7 +51,7 @@ def map_in_bundles(
     ]
 
 
-def _packed(items: Sequence[tuple[Sequence[Block], list[Any]]]) -> tuple[tuple[Block, ...], list[list[Any]]]:
+def packed(items: Sequence[tuple[Sequence[Block], list[Any]]]) -> tuple[tuple[Block, ...], list[list[Any]]]:
     """The distinct blocks, and for each item the places of its own among them, followed by its JSON."""
     places: dict[Block, int] = {}
     rows = [[[places.setdefault(block, len(places)) for block in blocks], *rest] for blocks, rest in items]
@@ -80,8 +80,8 @@ def bundle(
         for place, result in zip(new, kept, strict=True):
             results[place] = result
     answers = zip(results, recalled, strict=True)
-    packed = _packed([(each.blocks, [each.data, each.stopped, bool(known)]) for each, known in answers])
-    return Result(*packed, stopped=any(each.stopped for each in results))
+    together = packed([(each.blocks, [each.data, each.stopped, bool(known)]) for each, known in answers])
+    return Result(*together, stopped=any(each.stopped for each in results))
 
 
 class Relayed:

@@ -12,6 +12,7 @@ import numpy as np
 
 from circuits.engine.ir.depth import _advance
 from circuits.engine.kernels.arrays import Array
+from circuits.engine.runtime.flatness import is_large_and_flat
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
 from circuits.engine.tree.blocks import LEAF_GATES, Block, Composite
 from circuits.engine.tree.circuit import EXACT_DEPTH_OPERATIONS, Circuit
@@ -24,6 +25,8 @@ _MOST_WIRES = 4096
 
 def shared_stats(circuit: Circuit, runner: Runner, stretch: int = STRETCH) -> dict[str, Any]:
     """The same as `circuit.stats()`."""
+    if is_large_and_flat(circuit.root, (), runner):
+        return circuit.stats(stored_gates=circuit.counts.gates)
     if not 2 * stretch < circuit.counts.operations <= EXACT_DEPTH_OPERATIONS:
         return circuit.stats()
     return circuit.stats(_depth(circuit.root, runner, stretch))

@@ -102,7 +102,7 @@ class Circuit:
         """Gates in distinct leaves: what the circuit costs to keep, however often its blocks run."""
         return sum(block.counts.gates for block, _ in walk(self.root) if block.is_leaf)
 
-    def stats(self, depth: int | None = None) -> dict[str, Any]:
+    def stats(self, depth: int | None = None, stored_gates: int | None = None) -> dict[str, Any]:
         """What `pandora stats --json` prints. Only the depth streams every gate, so give it if it is known."""
         counts, root = self.counts, self.root
         exact = counts.operations <= EXACT_DEPTH_OPERATIONS
@@ -112,7 +112,7 @@ class Circuit:
             "qubits": root.qubits,
             "clbits": root.clbits,
             "gates": counts.gates,
-            "stored_gates": self.stored_gates(),
+            "stored_gates": self.stored_gates() if stored_gates is None else stored_gates,
             "lowered_gates": counts.lowered,
             "t_count": counts.t_count,
             "t_equivalent": counts.t_equivalent,

@@ -1,3 +1,4 @@
+import itertools
 import random
 from dataclasses import replace
 
@@ -5,11 +6,16 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import Operator
 
+from circuits.engine.equivalence.proof import Proof, Refuted
 from circuits.engine.equivalence.replacements import prove_replacements
+from circuits.engine.equivalence.structure import pieces
 from circuits.engine.ir import gates as g
+from circuits.engine.ir.gate import Gate
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.ir.wires import wire_map
+from circuits.engine.optimize import steps
 from circuits.engine.optimize.reducing import Aim, optimize, reduced
+from circuits.engine.runtime.planner import windows
 from circuits.engine.runtime.steps import LocalRunner
 from circuits.engine.tree.assemble import assemble, composite_call
 from circuits.engine.tree.blocks import Call, Composite, leaf_call
@@ -44,6 +50,79 @@ def test_the_cutting_and_joining_of_windows_is_proved(goal, small_leaves):
     made = reduced(circuit, Aim("fast", goal, ancillas=2), runner, 128)
     assert prove_replacements(circuit, made.circuit, made.replacements, runner).state == "proved"
     assert made.circuit.layout.qubits <= 6
+
+
+@pytest.fixture
+def small_sections(small_leaves, monkeypatch):
+    monkeypatch.setattr("circuits.engine.runtime.planner.windows.SECTION", 3)
+
+
+def in_sections(goal="gates", threads=1):
+    circuit = Circuit.of(Layout.plain(4), random_gates(1, KINDS, size=900))
+    made = reduced(circuit, Aim("fast", goal, ancillas=2 * (goal != "gates")), LocalRunner(threads), 128)
+    assert sum(bool(each.parts) for each in made.replacements) > 2
+    return circuit, made
+
+
+@pytest.mark.parametrize("goal", ["gates", "t-count"])
+def test_sections_keep_the_circuit_and_are_proved(goal, small_sections):
+    circuit, made = in_sections(goal)
+    assert goal != "gates" or same_unitary(made.circuit, circuit)
+    assert in_sections(goal, threads=3)[1].circuit.root.key == made.circuit.root.key
+    assert prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1)).state == "proved"
+
+
+@pytest.mark.parametrize("call", [3, 11])
+def test_a_wrong_window_within_a_section_is_refuted(small_sections, monkeypatch, call):
+    calls, right = itertools.count(), steps.block_for
+    extra = Gates.of([Gate(g.T, (0,))])
+    monkeypatch.setattr(
+        steps,
+        "block_for",
+        lambda source, runs, context: right(source, runs + [extra] * (next(calls) == call), context),
+    )
+    circuit, made = in_sections()
+    assert not same_unitary(made.circuit, circuit)
+    with pytest.raises(Refuted):
+        prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1))
+
+
+def test_a_section_that_is_joined_wrongly_is_refuted(small_sections, monkeypatch):
+    right, lost = windows.Windowed.replacement, []
+
+    def losing_a_call(self, keep, is_section):
+        if is_section and not lost:
+            lost.append(self._items.pop(len(self._items) // 2))
+        return right(self, keep, is_section)
+
+    monkeypatch.setattr(windows.Windowed, "replacement", losing_a_call)
+    circuit, made = in_sections()
+    assert not same_unitary(made.circuit, circuit)
+    with pytest.raises(Refuted):
+        prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1))
+
+
+def test_a_gap_within_a_section_is_a_gap_in_the_whole(small_sections, monkeypatch):
+    circuit, made = in_sections()
+    window, right = next(each for each in made.replacements if each.parts).parts[0], pieces.judge
+
+    def judge(before, after, **options):
+        undecided = after.calls()[0].block.key == window.after.key
+        return pieces.Finding(Proof("undecided")) if undecided else right(before, after, **options)
+
+    monkeypatch.setattr(pieces, "judge", judge)
+    gap = prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1)).gap
+    assert gap.startswith("undecided (operations 0 to ")
+
+
+def test_an_inverse_keeps_cancelling_across_sections(small_sections, monkeypatch):
+    gates = Gates.of(random_gates(0, [g.H, g.T, g.CX], size=1536))
+    circuit, runner = Circuit(Layout.plain(4), assemble([gates, gates.inverse()], 4, 0)), LocalRunner(1)
+    made = reduced(circuit, Aim("fast"), runner, 256)
+    assert any(each.parts for each in made.replacements) and same_unitary(made.circuit, circuit)
+    assert prove_replacements(circuit, made.circuit, made.replacements, runner).state == "proved"
+    monkeypatch.setattr(windows, "SECTION", 64)
+    assert made.circuit.counts.t_count <= 1.1 * in_windows(circuit.root, 256).counts.t_count
 
 
 def test_seams_move_outwards_while_an_inverse_keeps_cancelling(small_leaves):

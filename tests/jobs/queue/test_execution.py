@@ -1,3 +1,4 @@
+import functools
 import io
 from datetime import timedelta
 
@@ -5,6 +6,7 @@ import pytest
 from django.utils import timezone
 
 from circuits.engine.ir.errors import CircuitError
+from circuits.engine.optimize.reducing import reduced
 from circuits.engine.runtime.steps import LocalRunner, Stopped
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds.generate import Generate
@@ -52,6 +54,25 @@ def test_a_job_of_many_windows_gives_what_a_file_gives(user):
         bytes(job.result.root_id)
         == Optimize("fast").run(LocalRunner(threads=1), [open_version(source)]).circuit.root.key
     )
+    assert job.series == {"gates": job.result.stats["gates"], "t_count": job.result.stats["t_count"]}
+
+
+def test_a_job_of_many_sections_gives_what_a_file_gives(user, monkeypatch):
+    monkeypatch.setattr("circuits.engine.tree.assemble.LEAF_GATES", 32)
+    monkeypatch.setattr("circuits.engine.runtime.planner.windows.SECTION", 2)
+    monkeypatch.setattr("circuits.engine.optimize.request.reduced", functools.partial(reduced, window=256))
+    source = run(user, Generate("random", qubits=4, gates=1500)).result
+    job, local = (
+        run(user, Optimize("fast"), source),
+        Optimize("fast").run(LocalRunner(1), [open_version(source)]),
+    )
+    assert (job.error, job.report["proof"], bytes(job.result.root_id)) == (
+        "",
+        "proved",
+        local.circuit.root.key,
+    )
+    assert [job.tasks.filter(step=name).count() for name in ("optimize_section", "prove_section")] == [3, 3]
+    assert job.report["two_qubit_gates_lowered"] == source.stats["two_qubit"]
     assert job.series == {"gates": job.result.stats["gates"], "t_count": job.result.stats["t_count"]}
 
 

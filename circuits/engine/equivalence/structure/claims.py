@@ -76,7 +76,7 @@ class Claim:
         both = composite_call([*self.first, *self.second])
         calls, zero = both.block.calls(), self.zero[both.qubits]
         first, wanted = calls[: len(self.first)], zero.copy()
-        for call in reversed(first):
+        for call in reversed(first) if zero.any() else ():
             own = footprints.of(call)
             wanted[call.qubits[~own.idle]] = OPENS[own.first[~own.idle]]
         return Claim(first, calls[len(first) :], zero & wanted, self.scratch[both.clbits])

@@ -164,7 +164,10 @@ class Footprints:
         """The qubits that are zero after the calls if these are before them, and if their assertions hold."""
         zero = zero.copy()
         for call in calls:
-            own, was = self.of(call), zero.take(call.qubits)
+            was = zero.take(call.qubits)
+            if not was.any() and not call.block.counts.has(*_EVENTFUL):
+                continue
+            own = self.of(call)
             now = was & own.idle | own.leaves_zero
             zero.put(call.qubits, now & was if call.condition else now)
         return zero

@@ -15,6 +15,8 @@ class Pair:
     stages: tuple[Block, ...] = ()
     inverse: bool = False
     """Whether `after` and the stages stand for the inverse of `before`."""
+    parts: tuple["Pair", ...] | None = None
+    """For a section of a very large circuit: the hints within it, which only its own walk is given."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class KnownPairs:
         self._pairs: dict[tuple[bytes, bytes, bool], Pair] = {}
         self.origins: dict[bytes, Pair] = {}
         """By the key of a result, a pair that has it."""
+        self.has_sections = any(pair.parts is not None for pair in pairs)
         for pair in pairs:
             ends = pair.before.key, pair.after.key
             stages = tuple(stage for stage in pair.stages if stage.key not in ends)

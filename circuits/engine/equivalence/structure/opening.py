@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
 from circuits.engine.equivalence.structure.claims import Calls, Claim, Span, same_place
 from circuits.engine.equivalence.structure.footprints import INITIALISES, Footprints, calls_of
 from circuits.engine.ir import gates as g
+from circuits.engine.ir.wires import wire_map
 from circuits.engine.kernels.arrays import Array
-from circuits.engine.tree.assemble import assemble
-from circuits.engine.tree.blocks import MAX_REPEAT, Call
+from circuits.engine.tree.assemble import assemble, moved_calls
+from circuits.engine.tree.blocks import MAX_REPEAT, Call, Composite
 from circuits.engine.tree.slicing import pieces_between
 
 _MOST_UNROLLED = 1 << 16
@@ -37,6 +39,18 @@ def body_of(call: Call) -> Calls:
 def stretch_of(whole: Call, span: Span) -> Call:
     block = whole.block
     return assemble(pieces_between(block, *span), block.qubits, block.clbits).as_call()
+
+
+def is_wrapping(claim: Claim) -> bool:
+    """Whether one side calls a composite of just the other side's calls. Its hash tells, so nothing is read."""
+    wires = len(claim.zero), len(claim.scratch)
+    for (call, *more), calls in permutations(filter(None, (claim.first, claim.second)), 2):
+        once = not more and call.repeat == 1 and not (call.inverse or call.condition)
+        if once and (len(call.qubits), len(call.clbits)) == wires:
+            places = (wire_map(np.argsort(each)) for each in (call.qubits, call.clbits))
+            if Composite(moved_calls(calls, *places), *wires).key == call.block.key:
+                return True
+    return False
 
 
 def opened(claim: Claim) -> Claim | None:

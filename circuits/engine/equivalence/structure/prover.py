@@ -31,7 +31,14 @@ from circuits.engine.equivalence.structure.hints import KnownPairs, Pair
 from circuits.engine.equivalence.structure.in_step import distinct_claims
 from circuits.engine.equivalence.structure.links import is_plain, links_of
 from circuits.engine.equivalence.structure.loops import Shift, loops_in
-from circuits.engine.equivalence.structure.opening import body_of, cancelled, is_unitary, joined, opened
+from circuits.engine.equivalence.structure.opening import (
+    body_of,
+    cancelled,
+    is_unitary,
+    is_wrapping,
+    joined,
+    opened,
+)
 from circuits.engine.equivalence.structure.pieces import TOO_LARGE, Finding
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.tree.blocks import Call
@@ -59,6 +66,8 @@ class Prover:
         self.waiting: dict[bytes, Claim] = {}
         self.hinted: set[bytes] = set()
         """The pieces that a hint says are equal."""
+        self.sections: dict[bytes, Pair] = {}
+        """Those of them that are sections, and so want a walk of their own."""
         self.proved: dict[tuple[bytes, bool], Claim] = {}
         """By the key and direction of a block of the second side, a proved claim about one run of it."""
         self._judge, self._budget, self._pairs, self._later = judge, budget, KnownPairs(pairs), later
@@ -96,6 +105,8 @@ class Prover:
         return self._repairing and self._setbacks <= _PATIENCE
 
     def _by_shape(self, claim: Claim) -> Argument:
+        if self._pairs.has_sections and is_wrapping(claim):
+            return Argument()
         if len(claim.first) == len(claim.second) == 1:
             return self._of_two_calls(claim, claim.first[0], claim.second[0])
         return self._of_runs(claim)
@@ -111,6 +122,8 @@ class Prover:
         if one.inverse and other.inverse and is_unitary(one) and is_unitary(other):
             return self._forwards(claim, one, other)
         if extends(other, one) and (pair := self._pairs.of(one, other)):
+            if pair.parts is not None:
+                return self._of_section(claim, pair)
             return self._through(claim, pair) if pair.stages else self._of_link(claim)
         if one.block.is_leaf or other.block.is_leaf:
             return self._uncut(claim)
@@ -131,6 +144,16 @@ class Prover:
         spans = zip(argument.stop.spans, claim.sizes, strict=True)
         one_span, other_span = ((size - stop, size - start) for (start, stop), size in spans)
         return replace(argument, stop=replace(argument.stop, spans=(one_span, other_span), around=()))
+
+    def _of_section(self, claim: Claim, pair: Pair) -> Argument:
+        if claim.key in self.findings:
+            gap = self.findings[claim.key].proof.gap
+            return stopped(claim, gap) if gap else Argument({claim.key: 1})
+        if self._choosing or not self._later:
+            return stopped(claim, TOO_LARGE)
+        self.waiting[claim.key], self.sections[claim.key] = claim, pair
+        self.hinted.add(claim.key)
+        return Argument({claim.key: 1})
 
     def _through(self, claim: Claim, pair: Pair) -> Argument:
         if not (links := links_of(claim, pair)):
@@ -161,6 +184,9 @@ class Prover:
 
     def _call_for_call(self, claim: Claim) -> Argument | None:
         """What `_of_runs` comes to if the composites are in step and all their calls are proved, but sooner."""
+        if self._pairs.has_sections:
+            # It would read every leaf of theirs.
+            return None
         unread = replace(claim, scratch=self._unread(claim.scratch, claim.first))
         parts = distinct_claims(unread, self.footprints)
         if not parts or (claim.same_size and not all(self._are_paired(part) for part, _ in parts)):

@@ -3,9 +3,11 @@
 One step for each link between roots walks the trees, and lists the distinct pieces on which they rest. The pieces
 are proved in bundles, by any worker, and remembered. Only if one fails is the link walked again, to cut it in other
 ways or to say where the proof stops. No clock has a say, so a job always comes to the same state.
+
+A section of a very large circuit is one piece to that walk. A step that plans then proves it in the same way.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -35,7 +37,7 @@ from circuits.engine.equivalence.structure.pieces import (
 )
 from circuits.engine.equivalence.structure.prover import Prover
 from circuits.engine.ir import gates as g
-from circuits.engine.runtime.bundles import map_in_bundles
+from circuits.engine.runtime.bundles import map_in_bundles, packed
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
 from circuits.engine.tree.blocks import Block
 
@@ -61,43 +63,62 @@ def prove_whole(
         return Proof.from_json(
             runner.map(prove_at_once, [Work((before, after), {"epsilon": epsilon}, 0)])[0].data
         )
-    findings = _findings(plans, runner)
+    proof = _finished(links, plans, hints.pairs, runner)
+    if epsilon is not None and not proof.gap and proof.distance > epsilon + DEFAULT_TOLERANCE:
+        return Proof(f"the distance may be {proof.distance:.2g}, where {epsilon:.2g} is allowed")
+    return proof
+
+
+@step("prove_section", version=None, plans=True)
+def prove_section(runner: Runner, before: Block, after: Block, *hinted: Block, **params: Any) -> Result:
+    """The two blocks are those of the claim, and the parameters those of a `_Link`."""
+    links = [Work((before, before, after, *hinted), params | {"last": False}, weight=0)]
+    return Result(data=Finding(_finished(links, runner.map(plan_proof, links), (), runner)).as_json())
+
+
+def _finished(links: Sequence[Work], plans: Sequence[Result], pairs: Sequence[Pair], runner: Runner) -> Proof:
+    findings = _findings(plans, runner) | _of_sections(plans, pairs, runner)
     proofs = [_proof_of(plan, findings) for plan in plans]
     open_links = [number for number, proof in enumerate(proofs) if proof.gap]
     if open_links:
         again = [_with_findings(links[number], plans[number], findings) for number in open_links]
         for number, result in zip(open_links, runner.map(finish_proof, again), strict=True):
             proofs[number] = Proof.from_json(result.data)
-    proof = Proof.total((each, 1) for each in proofs)
-    if epsilon is not None and not proof.gap and proof.distance > epsilon + DEFAULT_TOLERANCE:
-        return Proof(f"the distance may be {proof.distance:.2g}, where {epsilon:.2g} is allowed")
-    return proof
+    return Proof.total((each, 1) for each in proofs)
 
 
 def _links(before: Block, after: Block, hints: Hints, epsilon: float | None) -> list[Work]:
-    places: dict[Block, int] = {}
-    pairs = [
-        [
-            pair.inverse,
-            [places.setdefault(each, len(places)) for each in (pair.before, pair.after, *pair.stages)],
-        ]
-        for pair in hints.pairs
-    ]
+    hinted, pairs = _packed_pairs(hints.pairs)
     roots = [before, *hints.roots, after]
     params = {"pairs": pairs, "epsilon": epsilon}
     return [
-        Work((before, one, other, *places), params | {"last": number == len(roots) - 2}, weight=0)
+        Work((before, one, other, *hinted), params | {"last": number == len(roots) - 2}, weight=0)
         for number, (one, other) in enumerate(pairwise(roots))
     ]
 
 
+def _packed_pairs(pairs: Sequence[Pair]) -> tuple[tuple[Block, ...], list[list[Any]]]:
+    return packed(
+        [((each.before, each.after, *each.stages), [each.inverse, each.parts is not None]) for each in pairs]
+    )
+
+
+def _waiting(plans: Sequence[Result]) -> dict[str, Work]:
+    return {
+        key: Work(plan.blocks[2 * number : 2 * number + 2], params, weight=0)
+        for plan in plans
+        for number, (key, params, _) in enumerate(plan.data["waiting"])
+    }
+
+
 def _findings(plans: Sequence[Result], runner: Runner) -> dict[str, Finding]:
-    works, hinted, findings = dict[str, Work](), set[str](), dict[str, Finding]()
+    """Of all pieces but sections."""
+    hinted, sections, findings = set[str](), set[str](), dict[str, Finding]()
     for plan in plans:
         findings |= {key: Finding.from_json(data) for key, data in plan.data["findings"].items()}
-        for number, (key, params, promised) in enumerate(plan.data["waiting"]):
-            works[key] = Work(plan.blocks[2 * number : 2 * number + 2], params, weight=0)
-            hinted |= {key} if promised else set()
+        hinted |= {key for key, _, promised in plan.data["waiting"] if promised}
+        sections |= {key for key, _ in plan.data["sections"]}
+    works = {key: work for key, work in _waiting(plans).items() if key not in sections}
     sizes = [sum(block.counts.lowered for block in work.blocks) for work in works.values()]
     seconds = [_SECONDS_A_PIECE + _SECONDS_A_GATE * size for size in sizes]
     answers = map_in_bundles(runner, prove_piece, list(works.values()), seconds) if works else []
@@ -106,6 +127,25 @@ def _findings(plans: Sequence[Result], runner: Runner) -> dict[str, Finding]:
         if findings[key].refuted and key in hinted:
             raise Refuted(findings[key].proof.gap)
     return findings
+
+
+def _of_sections(plans: Sequence[Result], pairs: Sequence[Pair], runner: Runner) -> dict[str, Finding]:
+    parts = {_name_of(pair): pair.parts for pair in pairs if pair.parts}
+    waiting, works = _waiting(plans), dict[str, Work]()
+    for key, name in (section for plan in plans for section in plan.data["sections"]):
+        (hinted, rows), given = _packed_pairs(parts.get(name, ())), waiting[key].params
+        params = {
+            "pairs": rows,
+            "epsilon": given["epsilon"],
+            "given": {each: given[each] for each in ("zero", "scratch")},
+        }
+        works[key] = Work((*waiting[key].blocks, *hinted), params, weight=0)
+    results = runner.map(prove_section, list(works.values())) if works else []
+    return {key: Finding.from_json(result.data) for key, result in zip(works, results, strict=True)}
+
+
+def _name_of(pair: Pair) -> str:
+    return pair.before.key.hex() + pair.after.key.hex()
 
 
 def _proof_of(plan: Result, findings: dict[str, Finding]) -> Proof:
@@ -136,6 +176,9 @@ def plan_proof(context: Context, *blocks: Block, **params: Any) -> Result:
         "uses": [[key.hex(), str(uses)] for key, uses in argument.uses.items()],
         "findings": {key.hex(): finding.as_json() for key, finding in prover.findings.items()},
         "waiting": [[key.hex(), work.params, key in prover.hinted] for key, work in waiting.items()],
+        "sections": [
+            [key.hex(), _name_of(prover.sections[key])] for key in waiting if key in prover.sections
+        ],
     }
     return Result(tuple(block for work in waiting.values() for block in work.blocks), data)
 
@@ -165,16 +208,25 @@ class _Link:
         self,
         context: Context,
         blocks: Sequence[Block],
-        pairs: list[tuple[bool, list[int]]],
+        pairs: list[tuple[list[int], bool, bool]],
         epsilon: float | None,
         last: bool,
         later: bool,
+        given: Mapping[str, list[int]] | None = None,
     ) -> None:
+        """A section is `given` the `zero` qubits and the `scratch` bits of its claim."""
+        self._given = given
         self._source, self._first, self._second, *hinted = blocks
         self._budget, self._last, self.epsilon = Budget(work=_WORK, heartbeat=context.report), last, epsilon
         known = [
-            Pair(hinted[before], hinted[after], tuple(hinted[stage] for stage in stages), inverse)
-            for inverse, (before, after, *stages) in pairs
+            Pair(
+                hinted[before],
+                hinted[after],
+                tuple(hinted[stage] for stage in stages),
+                inverse,
+                () if is_section else None,
+            )
+            for (before, after, *stages), inverse, is_section in pairs
         ]
         # No method, since in a cycle of references the circuits would stay until a full collection.
         self.prover = Prover(partial(_judge, self._budget, epsilon), self._budget, known, later)
@@ -191,10 +243,17 @@ class _Link:
             return Argument(), "the blocks are nested too deeply"
         if not argument.stop:
             return argument, ""
+        if self._given:
+            # The walk of the whole says where.
+            return argument, argument.stop.reason
         start, stop = argument.stop.spans[0]
         return argument, f"{argument.stop.reason} (operations {start:,} to {stop:,})"
 
     def _claim(self) -> Claim:
+        if given := self._given:
+            zero = np.isin(np.arange(self._first.qubits), given["zero"])
+            scratch = np.isin(np.arange(self._first.clbits), given["scratch"])
+            return Claim(self._first.calls(), self._second.calls(), zero, scratch)
         source, roots = self._source, (self._source, self._first, self._second)
         zero = np.ones(max(each.qubits for each in roots), dtype=bool)
         lifetimes = source.counts.has(g.Role.INITIALISE)

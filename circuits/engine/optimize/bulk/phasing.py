@@ -14,7 +14,8 @@ from circuits.engine.optimize.bulk.gadgets import Gadget, enclosing, preparing
 from circuits.engine.runtime.bundles import map_in_bundles
 from circuits.engine.runtime.planner.grouping import Grouping
 from circuits.engine.runtime.planner.pieces import Piece, Replacement
-from circuits.engine.runtime.planner.plan import Plan, Transformation, Transformed, plans_for
+from circuits.engine.runtime.planner.plan import Plan, Transformed, plans_for
+from circuits.engine.runtime.planner.rounds import Transformation
 from circuits.engine.runtime.steps import Runner, Step, Work
 from circuits.engine.tree.blocks import Composite, leaf_call
 from circuits.engine.tree.circuit import Circuit

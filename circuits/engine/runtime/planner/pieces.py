@@ -50,6 +50,8 @@ class Replacement(NamedTuple):
     after: Block
     stages: Sequence[Block] = ()
     inverse: bool = False
+    parts: Sequence["Replacement"] = ()
+    """For a section: all that happened within it, which is proved apart from the rest."""
 
 
 class Mending(NamedTuple):

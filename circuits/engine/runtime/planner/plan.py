@@ -2,15 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from circuits.engine.ir import gates as g
 from circuits.engine.runtime.bundles import Answer, map_in_bundles
+from circuits.engine.runtime.flatness import is_large_and_flat
 from circuits.engine.runtime.planner.grouping import Grouping, is_plainly_flat
 from circuits.engine.runtime.planner.linking import relink, seams_in
-from circuits.engine.runtime.planner.pieces import Mending, Piece, Replacement, Use, size_of
+from circuits.engine.runtime.planner.pieces import Piece, Replacement, Use, size_of
+from circuits.engine.runtime.planner.rounds import Rounds, Transformation
 from circuits.engine.runtime.planner.survey import Node
 from circuits.engine.runtime.planner.windows import Windowed
 from circuits.engine.runtime.steps import Context, Result, Runner, Series, Step, Work, step
@@ -21,20 +23,6 @@ from circuits.engine.tree.ports import free_name
 
 _LEAST_MENDED = 16
 """The seams within a composite are tried if its runs are at least one part in so many of the circuit."""
-
-
-@dataclass(frozen=True)
-class Transformation:
-    step: Step
-    """See `pieces` for what it takes and returns."""
-    params: Callable[[Piece], Mapping[str, Any]]
-    seconds: Callable[[Piece], float]
-    """A rough time for the step."""
-    between_windows: Mending | None = None
-    between_calls: Mending | None = None
-    settled: Callable[[Result], bool] = lambda result: True
-    """Seams are mended only as long as this holds of every result."""
-    plotted: bool = True
 
 
 @dataclass
@@ -61,7 +49,7 @@ class Plan:
         """`survey` is a step that calls `survey.survey`. Without a grouping, the pieces are whole leaves."""
         self.circuit, self.runner, self.grouping = circuit, runner, grouping
         root = circuit.root
-        if grouping and _is_one_piece(root, grouping):
+        if grouping and _is_one_piece(root, grouping, runner):
             self.blocks: Sequence[Block] = [root]
             self.nodes, self.opened = [Node(0, 0, Use(), runs=1)], list(grouping.named) * grouping.inline
         else:
@@ -85,7 +73,7 @@ class Plan:
 
     def map(self, how: Transformation, pieces: Sequence[Piece]) -> list[Answer]:
         """Run the step on some of the pieces, and rebuild nothing."""
-        works = [Work((piece.block,), how.params(piece), piece.runs * how.plotted) for piece in pieces]
+        works = list(map(how.work_for, pieces))
         if self.grouping and len(works) == 1:
             return [Answer(result, False) for result in self.runner.map(how.step, works)]
         return map_in_bundles(self.runner, how.step, works, list(map(how.seconds, pieces)))
@@ -135,10 +123,10 @@ def report_change(context: Context, change: Series) -> Result:
     return Result()
 
 
-def _is_one_piece(root: Block, grouping: Grouping) -> bool:
+def _is_one_piece(root: Block, grouping: Grouping, runner: Runner) -> bool:
     if grouping.inline:
         return size_of(root.as_call()) <= grouping.window
-    return is_plainly_flat(root, grouping.named)
+    return is_plainly_flat(root, grouping.named) or is_large_and_flat(root, grouping.named, runner)
 
 
 class _Rebuilding:
@@ -156,15 +144,22 @@ class _Rebuilding:
         plan = self._plan
         window = plan.grouping.window if plan.grouping else None
         large = {
-            number: Windowed(piece, window)
+            number: Windowed(piece, window, how.in_sections is not None)
             for number, piece in plan.pieces.items()
             if window and size_of(piece.block.as_call()) > window
         }
         small = {number: piece for number, piece in plan.pieces.items() if number not in large}
+        rounds = Rounds(self._runner)
         for (number, piece), answer in zip(small.items(), plan.map(how, list(small.values())), strict=True):
-            if block := self._noted(how, piece, answer):
+            if block := rounds.noted(how, piece, answer):
                 self.new[number] = block
-        self._transform_in_windows(how, large)
+        for number, block in zip(large, rounds.in_windows(how, list(large.values())), strict=True):
+            if block:
+                self.new[number] = block
+        self._made, self._settled = (
+            Transformed(plan.circuit, rounds.replacements, rounds.answers),
+            rounds.settled,
+        )
 
     def linked(self, ancillas: str, scratch: str) -> Transformed:
         plan, levels = self._plan, defaultdict(list)
@@ -175,42 +170,6 @@ class _Rebuilding:
         if root := self.new.get(len(plan.nodes) - 1):
             self._made.circuit = Circuit(self._layout().widened(root, ancillas, scratch), root)
         return self._made
-
-    def _noted(self, how: Transformation, piece: Piece, answer: Answer) -> Block | None:
-        """The piece's new block, if it has one."""
-        self._made.answers.append((answer, piece.runs))
-        self._settled &= how.settled(answer.result)
-        if not (blocks := answer.result.blocks):
-            return None
-        self._made.replacements.append(Replacement(piece.block, blocks[0], blocks[1:], piece.use.inverse))
-        return blocks[0]
-
-    def _transform_in_windows(self, how: Transformation, large: Mapping[int, Windowed]) -> None:
-        wholes = list(large.values())
-        self._round(how, wholes)
-        if mending := how.between_windows:
-            around_seams = replace(how, step=mending.step, params=lambda _: mending.params)
-            while self._settled and self._round(around_seams, wholes):
-                pass
-        for number, whole in large.items():
-            if replacement := whole.replacement(self._runner.keep):
-                self._made.replacements.append(replacement)
-                self.new[number] = replacement.after
-
-    def _round(self, how: Transformation, wholes: Sequence[Windowed]) -> bool:
-        """Whether there were any windows."""
-        windows = [whole.next_windows() for whole in wholes]
-        pieces = [
-            Piece(window.block, whole.piece.use._replace(inverse=False), whole.piece.runs)
-            for whole, its_windows in zip(wholes, windows, strict=True)
-            for window in its_windows
-        ]
-        works = [Work((piece.block,), how.params(piece), piece.runs * how.plotted) for piece in pieces]
-        results = zip(pieces, self._runner.map(how.step, works), strict=True)
-        blocks = iter([self._noted(how, piece, Answer(result, False)) for piece, result in results])
-        for whole, its_windows in zip(wholes, windows, strict=True):
-            whole.replace(its_windows, [next(blocks) for _ in its_windows])
-        return bool(pieces)
 
     def _link(self, numbers: Sequence[int]) -> None:
         nodes = self._plan.nodes

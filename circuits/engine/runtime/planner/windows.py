@@ -3,6 +3,10 @@
 The piece is cut into windows of millions of gates. Gates on either side of a seam never met, so a second round takes
 the gates around each seam. Where that removes much, further rounds take more. Where the cuts fall depends on the
 circuit alone, never on who runs the steps.
+
+Cutting and joining take a moment for every leaf, and one planner could not keep hundreds of workers busy. So the first
+round of a very large piece takes sections, each of which a step of its own then cuts into windows. A section's result
+is one call but for its two ends, which are all that the seams between sections need.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,6 +16,9 @@ from itertools import pairwise
 from circuits.engine.runtime.planner.pieces import Piece, Replacement, size_of
 from circuits.engine.tree.assemble import assemble
 from circuits.engine.tree.blocks import Block, Call, Composite, Keep, leaf_call
+
+SECTION = 64
+"""Windows."""
 
 
 @dataclass
@@ -30,16 +37,20 @@ class Window:
 class Windowed:
     """A piece as a list of calls on its wires, of which each round replaces some."""
 
-    def __init__(self, piece: Piece, size: int) -> None:
-        self.piece, self._size = piece, size
+    def __init__(self, piece: Piece, size: int, may_have_sections: bool = False) -> None:
+        self.piece, self._size, self._first_radius = piece, size, max(size // 16, 1)
+        self.has_sections = may_have_sections and size_of(piece.block.as_call()) > 2 * SECTION * size
         self._qubits, self._clbits = piece.block.qubits, piece.block.clbits
         whole = replace(piece.block.as_call(), inverse=piece.use.inverse)
-        self._items = [_Item(call) for call in self._small_calls(whole)]
+        most = SECTION * size // 2 if self.has_sections else size // 32
+        self._items = [_Item(call) for call in self._small_calls(whole, most)]
         self._stages: list[Block] = []
         self._radius = 0
 
     def next_windows(self) -> list[Window]:
         """In the first round they cover the piece. In later rounds they cover the seams that are still open."""
+        if self.has_sections and self._radius > self._first_radius:
+            self._open_near_seams()
         spans = self._around_seams() if self._radius else self._end_to_end()
         return [Window(start, stop, self._block(start, stop)) for start, stop in spans]
 
@@ -54,31 +65,36 @@ class Windowed:
         # From the back, so that the positions of the windows yet to be replaced stay true.
         for window, result in reversed(list(zip(windows, results, strict=True))):
             self._splice(window, result or window.block)
-        self._radius = min(4 * self._radius, self._size // 2) or max(self._size // 16, 1)
+        self._radius = min(4 * self._radius, self._size // 2) or self._first_radius
 
-    def replacement(self, keep: Keep) -> Replacement | None:
+    def replacement(self, keep: Keep, is_section: bool = False) -> Replacement | None:
         if not self._stages:
             return None
-        after = assemble((item.call for item in self._items), self._qubits, self._clbits, keep)
+        calls = [item.call for item in self._items]
+        start = self._reach(0, 1, self._first_radius)
+        stop = self._reach(len(calls) - 1, -1, self._first_radius) + 1
+        if is_section and start < stop:
+            calls[start:stop] = [assemble(calls[start:stop], self._qubits, self._clbits, keep).as_call()]
+        after = assemble(calls, self._qubits, self._clbits, keep)
         return Replacement(self.piece.block, after, self._stages, self.piece.use.inverse)
 
-    def _small_calls(self, call: Call) -> Iterator[Call]:
+    def _small_calls(self, call: Call, most: int) -> Iterator[Call]:
         once, counts = size_of(replace(call, repeat=1)), call.block.counts
-        if size_of(call) <= self._size // 32:
+        if size_of(call) <= most:
             yield call
-        elif turns := self._size // 32 // once:
+        elif turns := most // once:
             yield from call.in_batches(turns)
         elif call.block.is_leaf and (counts.lowered <= self._size or counts.operations == 1):
             yield from call.in_batches(1)
         else:
-            parts = [small for part in _parts(call) for small in self._small_calls(part)]
+            parts = [small for part in _parts(call) for small in self._small_calls(part, most)]
             for _ in range(call.repeat):
                 yield from parts
 
     def _end_to_end(self) -> Iterator[tuple[int, int]]:
         start = 0
         while start < len(self._items):
-            stop = self._reach(start, 1, self._size)
+            stop = self._reach(start, 1, self._size * (SECTION if self.has_sections else 1))
             yield start, stop
             start = stop
 
@@ -90,6 +106,21 @@ class Windowed:
                 taken = self._reach(index, 1, self._radius)
                 yield start, taken
             item.after_seam = False
+
+    def _open_near_seams(self) -> None:
+        """A seam that moves outwards comes to the middles of sections."""
+        near = {
+            index
+            for seam, item in enumerate(self._items)
+            if item.after_seam
+            for index in range(
+                self._reach(seam - 1, -1, self._radius) + 1, self._reach(seam, 1, self._radius)
+            )
+        }
+        for index in sorted(near, reverse=True):
+            item = self._items[index]
+            parts = enumerate(self._small_calls(item.call, self._size // 32))
+            self._items[index : index + 1] = [_Item(call, item.after_seam and not at) for at, call in parts]
 
     def _reach(self, index: int, direction: int, size: int) -> int:
         """The first item from `index` on that lies beyond `size` gates."""
