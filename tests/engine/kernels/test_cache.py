@@ -4,6 +4,7 @@ import importlib
 import os
 import shutil
 import sys
+import threading
 
 import numpy as np
 import platformdirs
@@ -136,6 +137,14 @@ def test_a_damaged_file_is_compiled_again(run, kernels, damaged):
         file.write_bytes(damaged(file.read_bytes()))
     assert run() == (USUAL, ["total"])
     assert run() == (USUAL, [])
+
+
+def test_code_with_a_constant_that_was_patched_after_its_hash_is_not_saved(run, kernels, monkeypatch):
+    monkeypatch.setattr(calling, "_patched", threading.Event())
+    main, before = sys.modules["cached.main"], set(kernels.iterdir())
+    monkeypatch.setattr(main.cached.depths, "OFFSET", 25)
+    assert main.total(main.Pair(1.0, 2.0)) == USUAL + 5
+    assert set(kernels.iterdir()) == before
 
 
 def test_code_for_another_processor_or_with_other_options_is_not_used(monkeypatch):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from circuits.engine.kernels.machine_code import cache
+from circuits.engine.kernels.machine_code.fingerprint import is_unchanged
 from circuits.engine.kernels.machine_code.loading import Entry, MachineCode, lacking, load, raise_from_kernel
 from circuits.engine.kernels.machine_code.marks import Function, Mark, set_mark
 from circuits.engine.kernels.machine_code.signatures import TupleType, signature_of
@@ -18,6 +19,9 @@ compile_listeners: list[Callable[[str], None]] = []
 loaded: dict[tuple[Function, TupleType], Entry] = {}
 
 _lock = threading.RLock()
+
+_patched = threading.Event()
+"""A program has changed a kernel's constant, so the compiler holds code that no fingerprint describes."""
 
 
 @contextlib.contextmanager
@@ -86,6 +90,9 @@ def _missing(kernel: Function, signature: TupleType) -> MachineCode:
 def compile_and_save(kernel: Function, signature: TupleType) -> MachineCode:
     from circuits.engine.kernels.machine_code.compiler import compile_kernel
 
+    if not is_unchanged(kernel):
+        _patched.set()
     code = compile_kernel(kernel, signature, cache.name_of(kernel, signature))
-    cache.save(code)
+    if not _patched.is_set():
+        cache.save(code)
     return code

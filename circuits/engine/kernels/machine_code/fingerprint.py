@@ -54,6 +54,11 @@ def reached_from(kernel: Function) -> dict[Function, int]:
     return numbers
 
 
+def is_unchanged(kernel: Function) -> bool:
+    """Whether all that it names is still as it was when it was first hashed."""
+    return all(_own_part(each) == _own_part.__wrapped__(each) for each in reached_from(kernel))
+
+
 def calls_itself(function: Function) -> bool:
     return any(function in _own_part(each)[1] for each in reached_from(function))
 
