@@ -20,6 +20,7 @@ NOT_NEEDED = [
     "numba",
     "django",
     "tqdm",
+    "circuits.engine.equivalence.self_check",
     "circuits.engine.estimate.estimating",
     "circuits.engine.optimize.searching",
     "circuits.engine.optimize.t_count",
@@ -49,4 +50,6 @@ def test_the_samples_of_a_command_reach_its_kernels(file):
     assert len(works) == 7
     for work in works:
         work()
-    assert {"scan_qasm", "_fold", "_sweep", "grow"} <= {kernel.__name__ for kernel, _ in calling.loaded}
+    assert {"scan_plain_lines", "_fold", "_sweep", "grow"} <= {
+        kernel.__name__ for kernel, _ in calling.loaded
+    }

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field, replace
 
 MEGABYTE = 1 << 20
 
+MAX_OPERATIONS = 1 << 25
+"""In a block that a job proves in one piece."""
+
 SLICE = 20_000_000
 """The work that a kernel does before it returns to its caller. A unit is a few nanoseconds."""
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from circuits.engine.equivalence.budget import Budget, GaveUp
+from circuits.engine.equivalence.budget import MAX_OPERATIONS, Budget, GaveUp
 from circuits.engine.equivalence.path_sums.miter import path_sum_distance, suits_path_sums
 from circuits.engine.equivalence.prepare.assertions import with_closing_assertions
 from circuits.engine.equivalence.prepare.hadamard_gadgets import HadamardGadgets
@@ -32,7 +32,6 @@ from circuits.engine.ir.wires import extent, localised
 from circuits.engine.tree.blocks import Block, Leaf
 from circuits.engine.tree.flatten import all_gates
 
-MAX_OPERATIONS = 1 << 25
 _WORK = 400_000_000
 _WORK_A_GATE = 4000
 _GLANCE = 4_000_000

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from circuits.engine.equivalence.budget import MAX_OPERATIONS
 from circuits.engine.equivalence.clifford_t.proving import are_equal
 from circuits.engine.equivalence.prepare.assertions import with_flags
 from circuits.engine.equivalence.proof import Proof, Refuted
-from circuits.engine.equivalence.self_check import MAX_OPERATIONS, prove
 from circuits.engine.equivalence.structure.claims import Claim
 from circuits.engine.equivalence.structure.footprints import (
     CLOSES,
@@ -76,6 +76,8 @@ def judge(
         return Finding(Proof(TOO_LARGE))
     if are_equal(before, after, heartbeat):
         return Finding(Proof())
+    from circuits.engine.equivalence.self_check import prove
+
     wires, sides = (before.qubits, before.clbits), [all_gates(before), all_gates(after)]
     old, new = (footprint_of(gates, *wires) for gates in sides)
     known = np.isin(np.arange(before.qubits), zero)

@@ -18,7 +18,6 @@ import numpy as np
 from circuits.engine.equivalence.budget import Budget, GaveUp
 from circuits.engine.equivalence.prepare.tolerance import DEFAULT_TOLERANCE
 from circuits.engine.equivalence.proof import Proof, Refuted
-from circuits.engine.equivalence.self_check import prove
 from circuits.engine.equivalence.structure.claims import Argument, Claim
 from circuits.engine.equivalence.structure.footprints import (
     CLOSES,
@@ -198,6 +197,8 @@ def finish_proof(
 @step("prove_at_once", version=1)
 def prove_at_once(context: Context, before: Block, after: Block, epsilon: float | None) -> Result:
     """For circuits that go on using a discarded qubit, so that no piece can be judged by itself."""
+    from circuits.engine.equivalence.self_check import prove
+
     return Result(data=prove(before, after, epsilon, heartbeat=context.report).as_json())
 
 

@@ -5,6 +5,7 @@ against their registers; and a statement counts only once it has been read whole
 kernel returns, and the parser takes that one statement.
 """
 
+import re
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
@@ -44,6 +45,10 @@ from circuits.engine.kernels.jit import inline, kernel
 _IF, _MEASURE = (np.uint64(int.from_bytes(word)) for word in (b"if", b"measure"))
 _FORMULAS, _TERMS = 1 << 12, 16 * MAX_TERMS
 
+_FIRST_WORD = re.compile(rb"(?:\s++|//[^\n]*+)*+(\w++)[^;]*+;([^\0]{4})?")
+_DECLARING = {b"qreg", b"creg", b"qubit", b"bit", b"gate", b"include"}
+_MOST_WORDS = 64
+
 
 class QasmTables(NamedTuple):
     qregs: Symbols
@@ -67,6 +72,7 @@ class QasmScanner(Scanner):
         self._inputs = new_inputs()
         self._seen: set[Hashable] = set()
         self._traced: dict[Hashable, Formula | None] = {}
+        self._plain_so_far, self._left_to_the_parser = True, set[bytes]()
         super().__init__(builder)
 
     def forget_heads(self, list_room: int = 0) -> None:
@@ -114,7 +120,32 @@ class QasmScanner(Scanner):
             self._terms,
             self._inputs,
         )
-        self.scan(scan_qasm, tokens, own)
+        if self._plain_so_far:
+            self.scan(_scan_plain, tokens, own)
+            self._plain_so_far = not self._recurs(tokens)
+        if not self._plain_so_far:
+            self.scan(scan_qasm, tokens, own)
+
+    def _recurs(self, tokens: Tokens) -> bool:
+        """Whether the parser has had a statement like the next one.
+
+        Until then `scan_qasm` could do no more than the scanner of plain lines, and it takes far longer to compile.
+        """
+        statement = _FIRST_WORD.match(tokens.text.data, tokens.position)
+        if not statement or statement[1] in _DECLARING:
+            return False
+        seen = statement[1] in self._left_to_the_parser
+        # At the very end of the buffer the parser asks for more text, and the same statement comes again.
+        if statement[2]:
+            self._left_to_the_parser.add(statement[1])
+        return seen or len(self._left_to_the_parser) > _MOST_WORDS
+
+
+def _scan_plain(
+    text: Array, position: int, heads: Heads, operands: Array, out: Output, own: QasmTables
+) -> tuple[int, bool]:
+    position = scan_plain_lines(text, position, heads, own.qregs, operands, out)
+    return position, bool(out.filled["ops"][0] == len(out.ops))
 
 
 @inline

@@ -56,7 +56,10 @@ def _toolchain() -> bytes:
     """A hash of what turns a function into machine code. Numba's release is read, since its import is slow."""
     numba = importlib.util.find_spec("numba")
     assert numba and numba.origin
-    files = [Path(numba.origin).with_name("_version.py"), *filter(os.path.exists, [Path(".numba_config.yaml")])]
+    files = [
+        Path(numba.origin).with_name("_version.py"),
+        *filter(os.path.exists, [Path(".numba_config.yaml")]),
+    ]
     ours = [module_hash(f"{__package__}.{name}") for name in ("compiler", "entry")]
     versions = sys.implementation.cache_tag, sys.abiflags, np.__version__, llvmlite.__version__
     options = [os.environ.get(f"NUMBA_{name}") for name in _OPTIONS.split()]

@@ -7,6 +7,7 @@ from qiskit import qasm2
 from qiskit.circuit.random import random_circuit as qiskit_random_circuit
 from qiskit.quantum_info import Operator
 
+from circuits.engine.formats.qasm2 import scan
 from circuits.engine.formats.qasm2.scan import QasmScanner
 from circuits.engine.ir.angles import Angle
 from circuits.engine.ir.errors import ParseError
@@ -265,3 +266,12 @@ def test_public_files_have_the_counts_that_qiskit_finds(corpus):
             assert Operator(load_qasm(write(read(unmeasured)))).equiv(
                 theirs.remove_final_measurements(False)
             ), path.name
+
+
+def test_the_general_scanner_is_needed_only_once_a_line_that_is_not_plain_recurs(monkeypatch):
+    calls, general = [], scan.scan_qasm
+    monkeypatch.setattr(scan, "scan_qasm", lambda *rest: calls.append(None) or general(*rest))
+    plain = "qreg a[2]; qreg b[1];\n" + "h a[0];\ncx a[1],b[0];\nt b[0];\n" * 100_000 + "rz(0.1) b[0];"
+    assert (read(plain).counts.gates, calls) == (300_001, [])
+    assert read(plain + "rz(0.2) b[0];" * 1000).counts.gates == 301_001
+    assert 0 < len(calls) < 5
