@@ -102,6 +102,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Without `argv`, the process is taken to be the command's own."""
     if argv is not None:
         return _run(argv)
+    # NumPy's idle BLAS threads spin for 2 to this power of cycles, by default for a tenth of a second a core.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     _put_off_collecting()
     try:
         return _run(sys.argv[1:])
