@@ -22,7 +22,7 @@ def served(stack):
 
 
 def shape(address):
-    return re.sub(r"\d+", "N", urlsplit(address).path)
+    return re.sub(r"\d+|(?<=/run/)\w+", "N", urlsplit(address).path)
 
 
 def faults(page):
