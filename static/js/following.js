@@ -60,7 +60,7 @@ function show({ outcome, summary, notes, cause, rows, position, trail }) {
   ];
   const table = make("table", { ariaLabel: "Registers" }, make("tbody", {}, ...rows.map(row)));
   const registers = [make("p", {}, caption), table];
-  reading.replaceChildren(...(cause ? [...trouble, ...remarks, ...registers] : [...registers, muted("No ancilla was released dirty so far."), ...remarks]));
+  reading.replaceChildren(...(cause ? [...trouble, ...remarks, ...registers] : [...registers, muted(summary), ...remarks]));
   lastRows = new Map(rows);
 }
 

@@ -131,6 +131,8 @@ def test_the_command_leads_with_the_answer_and_exits_by_the_outcome(command):
     adder = pw.generate("adder", bits=8, variant="gidney")
     status, text = command(adder, "--set", "a=0x10", "--set", "b=007")
     assert (status, text.split()[:6]) == (0, ["a", "16", "b", "23", "ancilla", "0"])
+    assert text.endswith("No ancilla was released dirty.\n")
+    assert command(adder.to_text())[1].endswith("no release of an ancilla to check.\n")
     assert json.loads(command(adder, "--set=a=0b11", "--json")[1]) == pw.run(adder, {"a": 3})
     status, text = command(with_a_dirty_ancilla(adder), "--set", "a=255", "--set", "b=255")
     assert status == 1 and text.startswith("Dirty ancilla: ancilla[")

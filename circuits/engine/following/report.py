@@ -36,6 +36,7 @@ def report_of(follower: Follower, big_endian: bool) -> dict[str, Any]:
         "position": follower.position,
         "operations": operations,
         "calls": call_stack(follower.circuit, follower.position),
+        "has_releases": "release_zero" in follower.circuit.counts.kinds,
         "picked": follower.start.picked,
         "random_outcomes": int(machine.status["draws"][0]),
         "random_registers": [name for name, wires in clbits.items() if machine.drawn[wires].any()],

@@ -19,7 +19,7 @@ register.filter("register_rows", short_rows)
 def following_panel(context: Any, version: Version) -> dict[str, Any]:
     """With ?run=JOB, it opens with that job's input."""
     request = context["request"]
-    job = jobs_of(request).filter(pk=query_number(request, "run"), kind=Run.name, source=version).first()
+    job = jobs_of(request).filter(pk=query_number(request, "run") or 0, kind=Run.name, source=version).first()
     given = Run(**job.params) if job else Run()
     texts, sizes = split_settings(given.set), register_sizes(Layout.from_json(version.layout))
     # Those that are set come first where not all can be listed.

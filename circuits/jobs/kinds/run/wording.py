@@ -50,7 +50,12 @@ def _summary(report: Report) -> str:
     cause, position, operations = report["cause"], report["position"], report["operations"]
     if cause is None:
         part = f"{position:,} of " if position < operations else ""
-        return f"Followed {part}{plural(operations, 'operation')}. No ancilla was released dirty."
+        checked = (
+            "No ancilla was released dirty"
+            if report["has_releases"]
+            else "The circuit has no release of an ancilla to check"
+        )
+        return f"Followed {part}{plural(operations, 'operation')}. {checked}."
     place = f"at operation {cause['position']:,}" + (
         f", in {trail(cause['calls'])}" if cause["calls"] else ""
     )
