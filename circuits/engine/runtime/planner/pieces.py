@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.ir.wires import extent
 from circuits.engine.runtime.steps import Context, Step
-from circuits.engine.tree.assemble import Assembler
-from circuits.engine.tree.blocks import Block, Call
+from circuits.engine.tree.assemble import assemble
+from circuits.engine.tree.blocks import Block, Call, Composite
 from circuits.engine.tree.flatten import all_gates
 
 WINDOW = 1 << 21
@@ -80,11 +79,10 @@ def block_for(source: Block, runs: Iterable[Gates], context: Context) -> Block:
         # Small blocks are left for the task to store all at once.
         return context.keep(block) if block.is_leaf and block.counts.operations > _SMALL_LEAF else block
 
-    assembler, qubits, clbits = Assembler(keep), source.qubits, source.clbits
-    for run in runs:
-        qubits, clbits = map(max, (qubits, clbits), extent(run))
-        assembler.add(run)
-    block = assembler.finish(qubits, clbits)
+    calls = assemble(runs, source.qubits, source.clbits, keep).calls()
+    qubits = max([source.qubits, *(int(call.qubits.max(initial=-1)) + 1 for call in calls)])
+    clbits = max([source.clbits, *(int(call.clbits.max(initial=-1)) + 1 for call in calls)])
+    block = Composite(calls, qubits, clbits)
     return _unwrapped(block) if source.is_leaf else block
 
 
