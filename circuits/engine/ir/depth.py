@@ -6,7 +6,16 @@ import numpy as np
 
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.ir.records import NONE, bit_read_at, bit_written, bits_read, is_wide, qubit_at, width
+from circuits.engine.ir.records import (
+    NONE,
+    bit_read_at,
+    bit_written,
+    bits_read,
+    is_plain,
+    plain_qubits,
+    qubit_at,
+    width,
+)
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.kernels.jit import kernel
 
@@ -22,10 +31,8 @@ def depth_of(runs: Iterable[Gates], qubits: int, clbits: int) -> int:
 def _advance(ops: Array, lists: Array, qubit_levels: Array, clbit_levels: Array) -> None:
     for index in range(len(ops)):
         op = ops[index]
-        if g.IS_UNITARY[op.kind] and not is_wide(op) and op.condition == NONE:
-            # Unsigned, so that no index is tested for counting from the end.
-            a = np.uint32(op.a)
-            b, c = np.uint32(op.a if op.b == NONE else op.b), np.uint32(op.a if op.c == NONE else op.c)
+        if is_plain(op):
+            a, b, c = plain_qubits(op)
             level = max(qubit_levels[a], qubit_levels[b], qubit_levels[c]) + 1
             qubit_levels[a] = qubit_levels[b] = qubit_levels[c] = level
             continue

@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circuits.engine.ir import gates as g
-from circuits.engine.kernels.arrays import Array, Record, record_type
+from circuits.engine.kernels.arrays import Array, Record, record_type, unsigned_index
 from circuits.engine.kernels.jit import inline
 
 GATE = record_type(
     ("kind", "u1"), ("a", "i4"), ("b", "i4"), ("c", "i4"), ("param", "i4"), ("condition", "i4")
 )
 NONE = -1
+
+_NARROW_UNITARY = g.IS_UNITARY & (g.QUBITS != g.WIDE)
 
 
 def gate_records(
@@ -41,6 +43,19 @@ def put(op: Record, kind: int, a: int, b: int, c: int, param: int, condition: in
 @inline
 def is_wide(op: Record) -> bool:
     return g.QUBITS[op.kind] == g.WIDE
+
+
+@inline
+def is_plain(op: Record) -> bool:
+    """Whether its wires are just the qubits among a, b and c."""
+    return _NARROW_UNITARY[op.kind] and op.condition == NONE
+
+
+@inline
+def plain_qubits(op: Record) -> tuple[int, int, int]:
+    """With the first again for any that it lacks, so that no branch depends on the kind of gate."""
+    b, c = op.a if op.b == NONE else op.b, op.a if op.c == NONE else op.c
+    return unsigned_index(op.a), unsigned_index(b), unsigned_index(c)
 
 
 @inline

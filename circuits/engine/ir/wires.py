@@ -13,6 +13,7 @@ from circuits.engine.ir.records import (
     bit_read_at,
     bit_written,
     bits_read,
+    is_plain,
     is_wide,
     put,
     qubit_at,
@@ -21,8 +22,6 @@ from circuits.engine.ir.records import (
 from circuits.engine.kernels.arrays import Array, Record, copy_records, ranges, unsigned_index
 from circuits.engine.kernels.hashing import find_run, run_table
 from circuits.engine.kernels.jit import inline, kernel
-
-_NARROW_UNITARY = g.IS_UNITARY & (g.QUBITS != g.WIDE)
 
 
 def wire_map(wires: ArrayLike) -> Array:
@@ -94,18 +93,12 @@ def _share_angles(words: Array, starts: Array, sizes: Array, table: Array, param
     return count
 
 
-@inline
-def _is_plain(op: Record) -> bool:
-    """Whether its wires are just the qubits among a, b and c."""
-    return _NARROW_UNITARY[op.kind] and op.condition == NONE
-
-
 @kernel
 def _extent(ops: Array, lists: Array) -> tuple[int, int]:
     qubit = clbit = NONE
     for index in range(len(ops)):
         op = ops[index]
-        if _is_plain(op):
+        if is_plain(op):
             qubit = max(qubit, max(op.a, op.b, op.c))
             continue
         for place in range(width(op)):
@@ -133,7 +126,7 @@ def _number_by_first_use(
         if qubit_count == len(qubits) and clbit_count == len(clbits):
             break
         op = ops[index]
-        if _is_plain(op):
+        if is_plain(op):
             # Most gates bring no new qubit, and one test without a branch for each wire shows that.
             b, c = qubit_numbers[max(op.b, 0)] & ~op.b >> 31, qubit_numbers[max(op.c, 0)] & ~op.c >> 31
             if qubit_numbers[op.a] | b | c >= 0:

@@ -17,7 +17,17 @@ from circuits.engine.estimate.logical import Operations
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.angle_table import NOT_EIGHTHS
 from circuits.engine.ir.gate_array import Gates
-from circuits.engine.ir.records import NONE, bit_read_at, bit_written, bits_read, put, qubit_at, width
+from circuits.engine.ir.records import (
+    NONE,
+    bit_read_at,
+    bit_written,
+    bits_read,
+    is_plain,
+    plain_qubits,
+    put,
+    qubit_at,
+    width,
+)
 from circuits.engine.ir.wires import extent
 from circuits.engine.kernels.arrays import Array, copy_records
 from circuits.engine.kernels.jit import inline, kernel
@@ -132,6 +142,10 @@ def _follow_lifetimes(ops: Array, lists: Array, qubit_flags: Array, bit_flags: A
         op = ops[index]
         if op.kind == g.BARRIER:
             continue
+        if is_plain(op):
+            a, b, c = plain_qubits(op)
+            if qubit_flags[a] & qubit_flags[b] & qubit_flags[c] & LIVE:
+                continue
         for place in range(width(op)):
             qubit = qubit_at(op, lists, place)
             if not qubit_flags[qubit] and not _OPENS[op.kind]:
@@ -164,6 +178,10 @@ def _advance(
             # The target is measured without waiting for the controls, which then wait for their correction.
             levels[op.c] += counted[index]
             levels[op.a] = levels[op.b] = max(levels[op.a], levels[op.b], levels[op.c])
+            continue
+        if is_plain(op):
+            a, b, c = plain_qubits(op)
+            levels[a] = levels[b] = levels[c] = max(levels[a], levels[b], levels[c]) + counted[index]
             continue
         level = 0
         for place in range(width(op)):
