@@ -55,7 +55,8 @@ else:
 # Written out, since a type checker takes only these names as exported.
 __all__ = [
     "Circuit", "CircuitError", "GateTable", "IcmEditor", "NotProvedWarning", "Part", "Partitioning", "Profile",
-    "QiskitPass", "Rewired", "Verdict", "call_tree", "cirq_transformer", "compile", "equiv", "estimate", "find", "from_cirq",
-    "from_pytket", "from_qiskit", "from_qualtran", "from_text", "generate", "icm", "load", "optimize", "partition", "profile",
-    "read", "recycle", "reorder", "resources", "rewrite", "rule", "run", "stats", "store", "sweep", "tradeoff", "write",
+    "QiskitPass", "Rewired", "Verdict", "call_tree", "cirq_transformer", "compile", "equiv", "estimate", "find",
+    "from_cirq", "from_pytket", "from_qiskit", "from_qualtran", "from_text", "generate", "icm", "load", "optimize",
+    "partition", "profile", "read", "recycle", "reorder", "resources", "rewrite", "rule", "run", "stats", "store", "sweep",
+    "tradeoff", "write",
 ]  # fmt: skip

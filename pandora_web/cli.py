@@ -11,7 +11,7 @@ import io
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from circuits.engine.ir.errors import CircuitError
@@ -129,7 +129,8 @@ def _run(words: Sequence[str]) -> int:
     status = BROKEN_PIPE
     try:
         arguments = build_parser(words[0] if words else None).parse_args(words)
-        status = arguments.run(arguments) or 0
+        with _forcing(getattr(arguments, "force", False)):
+            status = arguments.run(arguments) or 0
         _flush()
     except BrokenPipeError:
         with contextlib.suppress(OSError):
@@ -147,6 +148,18 @@ def _run(words: Sequence[str]) -> int:
         sys.excepthook(type(error), error, error.__traceback__)
         return OWN_FAULT
     return status
+
+
+@contextlib.contextmanager
+def _forcing(force: bool) -> Iterator[None]:
+    if not force or os.environ.get("PANDORA_FORCE") == "1":
+        yield
+        return
+    os.environ["PANDORA_FORCE"] = "1"
+    try:
+        yield
+    finally:
+        del os.environ["PANDORA_FORCE"]
 
 
 def _flush() -> None:

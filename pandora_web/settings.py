@@ -62,6 +62,10 @@ _OPTIONS: Any = _DATABASE.get("OPTIONS", {})
 DATABASES = {
     "default": {**_DATABASE, "OPTIONS": _TIMEOUTS | _OPTIONS, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 }
+# Where the blocks take up room, if that is on this machine.
+STORE_FOLDER = (
+    None if os.environ.get("DATABASE_URL") or os.environ.get("PANDORA_OBJECT_STORE") else home.home_folder()
+)
 MIGRATION_MODULES = {"circuits": "circuits.store.migrations"}
 
 REDIS_URL = os.environ.get("REDIS_URL") or f"redis+socket://{home.redis_socket()}"

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, dataclass_transform
 
 from circuits.engine.equivalence.proof import Proof
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 
 if TYPE_CHECKING:
@@ -219,6 +220,10 @@ class JobKind(abc.ABC):
     def default_name(self) -> str:
         """For the circuit that it makes, if it makes one. A job without an input is shown under it."""
         return self.name if self.makes is Makes.CIRCUIT else ""
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
+        """What it is going to cost, unless it has a limit of its own. `stored_gates` are those of the first circuit."""
+        return None
 
     @abc.abstractmethod
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:

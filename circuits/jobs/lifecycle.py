@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import IO
 
+from django import conf
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.formats.parameters import Parameters
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import JobKind, StartedBy
@@ -17,7 +19,7 @@ from circuits.jobs.kinds.import_file import ImportFile
 from circuits.jobs.queue.transitions import end, start
 from circuits.store import uploads
 from circuits.store.allowances import check_room_for_a_job, check_storage
-from circuits.store.library import check_new_name, name_from_file
+from circuits.store.library import check_new_name, name_from_file, open_version
 from circuits.store.models import Job, TableRow, Version
 
 
@@ -37,6 +39,8 @@ def submit(
     if name is not None:
         check_new_name(owner, name)
     if request.started_by is not StartedBy.HOUSEKEEPING:
+        for each in (request, *following):
+            _check_forecast(owner, forecast_for(each, inputs))
         check_room_for_a_job(owner)
     job = Job.objects.create(
         owner=owner,
@@ -48,6 +52,18 @@ def submit(
     )
     start(job)
     return job
+
+
+def forecast_for(request: JobKind, inputs: Sequence[Version]) -> Forecast | None:
+    stored_gates = inputs[0].stats["stored_gates"] if inputs else 0
+    return request.forecast(list(map(open_version, inputs)), stored_gates)
+
+
+def _check_forecast(owner: User, forecast: Forecast | None) -> None:
+    if forecast:
+        forecast.check(conf.settings.STORE_FOLDER)
+        if forecast.size:
+            check_storage(owner, forecast.size)
 
 
 @transaction.atomic

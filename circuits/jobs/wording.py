@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from circuits.engine.explore.drawing.figures import in_words as in_words
+from circuits.engine.ir.figures import in_words as in_words
 
 STAT_LABELS = {
     "qubits": "Qubits",

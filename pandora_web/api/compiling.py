@@ -13,6 +13,7 @@ from circuits.jobs.kinds.compile import Compile
 from circuits.jobs.kinds.generate import Generate
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit, is_a
 from pandora_web.api.results import outcome_of, request_of, result_of
+from pandora_web.foresight import perform
 from pandora_web.progress import WatchedRunner
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def generate(
     - "hubbard" takes `steps` steps of a walk on a `size` by `size` lattice, with t `hopping` and u `interaction`.
     - "random" draws `gates` Clifford+T gates from `seed`, on `qubits` qubits, by default 32.
     """
-    return result_of(request_of(Generate, locals()).run(WatchedRunner(), []))
+    return result_of(perform(request_of(Generate, locals()), []))
 
 
 def compile(

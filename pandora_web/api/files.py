@@ -8,8 +8,8 @@ from typing import IO, Any
 from circuits.engine.formats.parameters import Given
 from circuits.engine.formats.reading import read_circuit, read_file
 from circuits.engine.formats.registry import format_for, format_named
-from circuits.engine.formats.writing import write_file
 from circuits.engine.tree.scratch import Scratch
+from pandora_web import foresight
 from pandora_web.api.circuit import Circuit, CircuitLike, FilePath, engine_circuit, read_with
 
 
@@ -33,7 +33,7 @@ def from_text(text: str, parameters: Given | None = None) -> Circuit:
 def write(circuit: CircuitLike, path: FilePath, format: str | None = None) -> None:
     """Write the whole file or, on any error, nothing. `format`, such as "qasm3", overrides the extension."""
     file_format = format_named(format) if format else format_for(Path(path))
-    write_file(engine_circuit(circuit), Path(path), file_format)
+    foresight.write(engine_circuit(circuit), Path(path), file_format)
 
 
 def stats(circuit: CircuitLike) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from circuits.jobs.kinds.optimize import Optimize
 from circuits.jobs.kinds.tradeoff import Tradeoff
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.results import outcome_of, request_of, result_of
+from pandora_web.foresight import perform
 from pandora_web.notebooks.reports import TradeoffReport
-from pandora_web.progress import WatchedRunner
 
 Effort: TypeAlias = Literal["fast", "full", "deep"]
 
@@ -55,6 +55,4 @@ def tradeoff(
     `to` and `epsilon` are as for `optimize`. The result has `t_count_by_compile`, and `points`, each with its
     `ancillas`, `ancillas_added`, `t_count` and `rotations`. No circuit is kept or proved.
     """
-    return TradeoffReport(
-        request_of(Tradeoff, locals()).run(WatchedRunner(), [engine_circuit(circuit)]).report
-    )
+    return TradeoffReport(perform(request_of(Tradeoff, locals()), [engine_circuit(circuit)]).report)

@@ -11,6 +11,7 @@ from circuits.engine.partition.profiles import Profile
 from circuits.jobs.kinds.partition import Partition, Sweep
 from pandora_web.api.circuit import Circuit, CircuitLike, FilePath, engine_circuit
 from pandora_web.api.results import request_of
+from pandora_web.foresight import perform
 from pandora_web.progress import WatchedRunner
 
 __all__ = ["Part", "Partitioning", "Profile", "partition", "sweep"]
@@ -73,6 +74,7 @@ class Partitioning:
 
     def write(self, directory: FilePath) -> None:
         """Write the files that `pandora partition -o` writes."""
+        export.of_directory(self._inner).check(Path(directory))
         export.write_directory(self._inner, Path(directory))
 
     def __repr__(self) -> str:
@@ -98,7 +100,7 @@ def partition(
     """
     request = request_of(Partition, locals() | {"profile": tuple(map(str, profiles))})
     inner, runner = engine_circuit(circuit), WatchedRunner()
-    request.run(runner, [inner])
+    perform(request, [inner], runner)
     return Partitioning(partitioning.Partitioning(inner, runner.attachments))
 
 
@@ -123,4 +125,4 @@ def sweep(
     `spacing` says how the values are spread. The other options are those of `partition`, and stay fixed.
     """
     request = request_of(Sweep, locals() | {"profile": tuple(map(str, profiles))})
-    return request.run(WatchedRunner(), [engine_circuit(circuit)]).report["points"]
+    return perform(request, [engine_circuit(circuit)]).report["points"]

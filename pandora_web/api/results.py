@@ -9,7 +9,7 @@ from circuits.jobs.first_run import compiling_ahead
 from circuits.jobs.kind import JobKind, Outcome
 from circuits.jobs.samples import sample_works
 from pandora_web.api.circuit import Circuit, warn
-from pandora_web.progress import WatchedRunner
+from pandora_web.foresight import perform
 
 Kind = TypeVar("Kind", bound=JobKind)
 
@@ -33,4 +33,4 @@ def result_of(outcome: Outcome, source: engine.Circuit | None = None) -> Circuit
 def outcome_of(request: JobKind, source: engine.Circuit) -> Outcome:
     """Run it in this process. On a first run, its kernels are compiled on all cores."""
     with compiling_ahead(lambda: sample_works([], [request], None)):
-        return request.run(WatchedRunner(), [source])
+        return perform(request, [source])

@@ -14,6 +14,7 @@ from circuits.jobs.kinds.find import Find
 from circuits.jobs.kinds.rewrite import Rewrite
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.results import request_of, result_of
+from pandora_web.foresight import foresee, perform
 from pandora_web.progress import WatchedRunner
 
 RuleLike: TypeAlias = str | Rule | os.PathLike[str]
@@ -81,7 +82,9 @@ def rewrite(
             from pandora_web.stack import open_store
 
             stack.enter_context(open_store())
-        outcome = request.run(WatchedRunner(request.workers if request.engine == "sql" else None), [source])
+        outcome = perform(
+            request, [source], WatchedRunner(request.workers if request.engine == "sql" else None)
+        )
     assert outcome.proof
     return Rewritten(result_of(outcome, source), **outcome.report, proof=outcome.proof.state)
 
@@ -89,4 +92,6 @@ def rewrite(
 def find(circuit: CircuitLike, pattern: str | Rule, start: int = 0, limit: int = 100) -> Found:
     """Count the matches of a fragment or a rule from gate `start` on, and list the first `limit`."""
     checked = Find(start=start, limit=limit)
-    return find_all(engine_circuit(circuit), pattern, WatchedRunner(), checked.start, checked.limit)
+    source, runner = engine_circuit(circuit), WatchedRunner()
+    foresee(checked, [source], runner)
+    return find_all(source, pattern, runner, checked.start, checked.limit)

@@ -9,8 +9,8 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kinds.run import Run
 from pandora_web.api.circuit import CircuitLike, engine_circuit
 from pandora_web.api.results import request_of
+from pandora_web.foresight import perform
 from pandora_web.notebooks.reports import RunReport
-from pandora_web.progress import WatchedRunner
 
 
 def run(
@@ -33,7 +33,7 @@ def run(
         raise CircuitError('set must be a dictionary of registers and numbers, such as {"a": 3}')
     settings = [_setting(name, number) for name, number in (set or {}).items()]
     request = request_of(Run, locals() | {"set": settings})
-    return RunReport(request.run(WatchedRunner(), [engine_circuit(circuit)]).report)
+    return RunReport(perform(request, [engine_circuit(circuit)]).report)
 
 
 def _setting(name: object, number: Any) -> str:

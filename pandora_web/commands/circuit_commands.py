@@ -93,7 +93,8 @@ def _stats(arguments: argparse.Namespace) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    from circuits.engine.formats.writing import write_file, write_pieces
+    from circuits.engine.formats.writing import write_pieces
+    from pandora_web.foresight import write
 
     file_format = output_format(arguments)
     with Session(arguments.set) as session:
@@ -104,7 +105,7 @@ def _export(arguments: argparse.Namespace) -> None:
         prepared = _from_workers(session, arguments.circuit, file_format) if arguments.on_workers else None
         with terminate_interrupts():
             if prepared is None:
-                write_file(circuit, arguments.output, file_format)
+                write(circuit, arguments.output, file_format)
             else:
                 write_pieces(prepared, arguments.output)
     if arguments.json:

@@ -12,9 +12,11 @@ from pandora_web.commands.declaring import (
     Commands,
     add_circuit_command,
     add_command,
+    add_force,
     add_output,
     output_format,
 )
+from pandora_web.commands.interrupting import terminate_interrupts
 from pandora_web.commands.printing import print_report, print_table
 from pandora_web.commands.printing.headlines import counted
 from pandora_web.commands.session import Session, is_file, reference_of
@@ -40,6 +42,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--name", help="store the circuit under this name")
     add_output(parser)
+    add_force(parser)
 
 
 def _resources(arguments: argparse.Namespace) -> None:
@@ -65,10 +68,15 @@ def _resources(arguments: argparse.Namespace) -> None:
 
 
 def _of_file(session: Session, reference: str, exact: bool) -> dict[str, Any]:
-    from circuits.engine.compile.resources import exact_summary, summary
+    from circuits.engine.compile.resources import summary
+    from circuits.jobs.kinds.resources import MeasureResources
 
     circuit = session.circuit(reference)
-    return exact_summary(circuit, session.runner) if exact else summary(circuit, circuit.stats())
+    return (
+        dict(session.perform(MeasureResources(), [circuit]).report)
+        if exact
+        else summary(circuit, circuit.stats())
+    )
 
 
 def _of_version(session: Session, reference: str, exact: bool) -> dict[str, Any]:
@@ -83,7 +91,7 @@ def _of_version(session: Session, reference: str, exact: bool) -> dict[str, Any]
 
 def _bloq(arguments: argparse.Namespace) -> None:
     from circuits.engine.algorithms.qualtran import from_qualtran
-    from circuits.engine.formats.writing import write_file
+    from pandora_web.foresight import write
 
     if arguments.name is None and not arguments.output:
         raise CircuitError("say where the circuit goes: --name NAME to store it, or -o FILE")
@@ -101,7 +109,8 @@ def _bloq(arguments: argparse.Namespace) -> None:
             version = store(user, arguments.name, lambda keep_all: from_qualtran(bloq, keep_all, own))
             circuit, report = open_version(version), {**reference_of(version), **version.stats}
         if file_format:
-            write_file(circuit, arguments.output, file_format)
+            with terminate_interrupts():
+                write(circuit, arguments.output, file_format)
     print_report(report, arguments.json)
 
 

@@ -32,7 +32,16 @@ def add_circuit_command(commands: Commands, name: str, summary: str, run: Run) -
     parser = add_command(commands, name, summary, run)
     parser.add_argument("circuit", metavar="C", help=CIRCUIT_HELP)
     add_set(parser)
+    add_force(parser)
     return parser
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--force",
+        action="store_true",
+        help="start even if it is expected to pass the limit on hours or to fill the disk",
+    )
 
 
 def add_set(parser: argparse.ArgumentParser, other_use: str = "") -> None:

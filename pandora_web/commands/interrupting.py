@@ -29,12 +29,15 @@ def interrupt_stops(stoppable: bool, stop: Callable[[], None]) -> Iterator[None]
 
 @contextlib.contextmanager
 def terminate_interrupts() -> Iterator[None]:
-    """SIGTERM acts as Ctrl-C, so that `timeout` or a batch system leaves no hidden, half-written file."""
+    """SIGTERM and a hang-up act as Ctrl-C, so that neither `timeout` nor a lost terminal leaves a half-written file."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # nohup has asked for the hang-up to be ignored.
+    heeded = [each for each in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(each) != signal.SIG_IGN]
+    usual = {each: signal.signal(each, signal.default_int_handler) for each in heeded}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, usual)
+        for each, handler in usual.items():
+            signal.signal(each, handler)

@@ -6,6 +6,7 @@ On files it runs in this process, with no server. On stored circuits it runs as 
 import argparse
 import functools
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from circuits.engine.ir.errors import CircuitError
@@ -15,6 +16,7 @@ from pandora_web.commands.declaring import (
     Commands,
     Run,
     add_command,
+    add_force,
     add_output,
     add_set,
     optional_output_format,
@@ -43,6 +45,7 @@ def add_kind_command(
     else:
         parser.set_defaults(set=[])
     add_options(parser, kind)
+    add_force(parser)
     if kind.makes is Makes.CIRCUIT:
         parser.add_argument("--name", help="store the circuit under this name")
     if kind.makes is Makes.REPORT:
@@ -106,7 +109,9 @@ def run_request(session: Session, request: JobKind, arguments: argparse.Namespac
     if name is not None and not stored:
         raise CircuitError("--name stores the result, which needs a stored circuit: import the file first")
     circuit, report = (
-        _as_job(session, request, references, name) if stored else _here(session, request, references)
+        _as_job(session, request, references, name)
+        if stored
+        else _here(session, request, references, file_format and (file_format, arguments.output))
     )
     if circuit:
         deliver(circuit, arguments, file_format, report if stored else None)
@@ -120,7 +125,7 @@ def deliver(
     stored: dict[str, Any] | None,
 ) -> None:
     """Write a result to -o, and leave no doubt about where it is. `stored` has its `name` and `version`."""
-    from circuits.engine.formats.writing import write_file
+    from pandora_web.foresight import write
 
     if file_format is None:
         if not stored and not arguments.json:
@@ -128,7 +133,7 @@ def deliver(
         return
     try:
         with terminate_interrupts():
-            write_file(circuit, arguments.output, file_format)
+            write(circuit, arguments.output, file_format)
     except CircuitError as error:
         if stored:
             place = f"{stored['name']}@{stored['version']}"
@@ -137,13 +142,13 @@ def deliver(
 
 
 def _here(
-    session: Session, request: JobKind, references: list[str]
+    session: Session, request: JobKind, references: list[str], output: "tuple[Format, Path] | None"
 ) -> tuple["Circuit | None", dict[str, Any]]:
     from circuits.engine.runtime.stats import shared_stats
 
     circuits = session.circuits(references)
     with interrupt_stops(request.stoppable, session.runner.stop):
-        outcome = request.run(session.runner, circuits)
+        outcome = session.perform(request, circuits, output)
     after = shared_stats(outcome.circuit, session.runner) if outcome.circuit else None
     before = shared_stats(circuits[0], session.runner) if circuits and after else None
     return outcome.circuit, full_report(outcome, circuits[0] if circuits else None, before, after)

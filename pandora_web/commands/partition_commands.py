@@ -9,6 +9,7 @@ from circuits.engine.partition.profiles import GATE_SETS, LIMITS, Profile
 from circuits.jobs.kinds.partition import Partition, Sweep, UnderLimits
 from circuits.jobs.wording import text_of
 from pandora_web.commands.declaring import Commands, Run, add_circuit_command, add_command
+from pandora_web.commands.interrupting import terminate_interrupts
 from pandora_web.commands.job_commands import add_option, add_options, request_from
 from pandora_web.commands.printing import print_report, print_table
 from pandora_web.commands.session import Session, is_file
@@ -54,7 +55,7 @@ def _run(session: Session, request: UnderLimits, reference: str) -> tuple[dict[s
         request = request.for_owner(session.user.pk) if request.names_saved_profiles else request
         session.expect(request)
         circuit = session.circuit(reference)
-        report = request.run(session.runner, [circuit]).report
+        report = session.perform(request, [circuit]).report
         return dict(report), Partitioning(circuit, session.runner.attachments)
     job = session.run_job(request, [session.version(reference)])
     from circuits.store.partitionings import open_partitioning
@@ -63,7 +64,7 @@ def _run(session: Session, request: UnderLimits, reference: str) -> tuple[dict[s
 
 
 def _partition(arguments: argparse.Namespace) -> None:
-    from circuits.engine.partition.output.export import check_directory, write_directory
+    from circuits.engine.partition.output.export import check_directory
 
     request = request_from(Partition, arguments)
     if arguments.output:
@@ -71,13 +72,27 @@ def _partition(arguments: argparse.Namespace) -> None:
     with Session(arguments.set) as session:
         report, partitioning = _run(session, request, arguments.circuit)
         if arguments.output:
-            write_directory(partitioning, arguments.output)
+            _write_parts(partitioning, arguments.output)
     if not arguments.json:
         report["profiles"] = "; ".join(
             f"{each['name']} ({Profile.from_json(each).description}): {each['parts']:,} parts"
             for each in report["profiles"]
         )
     print_report(report, arguments.json)
+
+
+def _write_parts(partitioning: "Partitioning", directory: Path) -> None:
+    from circuits.engine.partition.output.export import of_directory, write_directory
+    from pandora_web.foresight import announced
+    from pandora_web.progress import showing
+
+    forecast, written = of_directory(partitioning), [0]
+    forecast.check(directory)
+    with (
+        terminate_interrupts(),
+        showing("Writing", lambda: written[-1] / max(len(partitioning), 1), announced(forecast)),
+    ):
+        write_directory(partitioning, directory, written.append)
 
 
 def _sweep(arguments: argparse.Namespace) -> None:

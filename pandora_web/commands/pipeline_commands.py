@@ -93,7 +93,7 @@ def _here(session: Session, reference: str, steps: list[JobKind]) -> tuple["Circ
     stats = circuit.stats()
     for step in steps:
         with interrupt_stops(step.stoppable, session.runner.stop):
-            outcome = step.run(session.runner, [circuit])
+            outcome = session.perform(step, [circuit])
         after = outcome.circuit.stats() if outcome.circuit else None
         reports.append({"step": step.name, **full_report(outcome, circuit, stats, after)})
         circuit, stats = outcome.circuit or circuit, after or stats

@@ -11,7 +11,7 @@ from circuits.engine.formats.parameters import Parameters
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kinds.run import Run, split_settings
 from circuits.jobs.kinds.run.wording import register_rows
-from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command, add_set
+from pandora_web.commands.declaring import CIRCUIT_HELP, Commands, add_command, add_force, add_set
 from pandora_web.commands.job_commands import add_option
 from pandora_web.commands.printing import print_table
 from pandora_web.commands.session import Session, is_file
@@ -23,6 +23,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, Run.name, Run.summary, _run)
     parser.epilog = "Exit status: 0 followed, 1 an ancilla is released dirty, 2 bad input, 3 a superposition."
     parser.add_argument("circuit", metavar="C", help=CIRCUIT_HELP)
+    add_force(parser)
     add_set(parser, "a number, such as 12 or 0xc, for a register that does not start in 0; or ")
     for each in Run.asked():
         if each.name != "set":
@@ -58,7 +59,7 @@ def _on_file(session: Session, reference: str, request: Run, texts: dict[str, st
     rest = [name for name in texts if name not in parameters.taken]
     check_names(circuit.layout, rest, "register or parameter")
     request = replace(request, set=tuple(f"{name}={texts[name]}" for name in rest))
-    return request.run(session.runner, [circuit]).report
+    return session.perform(request, [circuit]).report
 
 
 def _print(report: Mapping[str, Any]) -> None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from circuits.engine.formats.parameters import Parameters
 from circuits.engine.ir.errors import CircuitError
-from circuits.jobs.kind import JobKind
+from circuits.jobs.kind import JobKind, Outcome
 from pandora_web.commands.printing import announcing_compiling
 
 if TYPE_CHECKING:
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
     from circuits.engine.estimate.logical import LogicalCounts
     from circuits.engine.formats.registry import Format
-    from circuits.engine.runtime.steps import LocalRunner
     from circuits.engine.tree.circuit import Circuit
     from circuits.store.models import Job, Version
+    from pandora_web.progress import WatchedRunner
 
 
 def is_file(reference: str) -> bool:
@@ -73,7 +73,7 @@ class Session(contextlib.ExitStack):
         return sample_works(self._files, self._requests, self._output_format)
 
     @cached_property
-    def runner(self) -> "LocalRunner":
+    def runner(self) -> "WatchedRunner":
         from pandora_web.progress import WatchedRunner
 
         return WatchedRunner()
@@ -122,6 +122,14 @@ class Session(contextlib.ExitStack):
 
         self.expect(request)
         return wait_for(submit(user, request, versions, name))
+
+    def perform(
+        self, request: JobKind, circuits: "Sequence[Circuit]", output: "tuple[Format, Path] | None" = None
+    ) -> Outcome:
+        """Do it here, and not as a job."""
+        from pandora_web.foresight import perform
+
+        return perform(request, circuits, self.runner, output)
 
     def circuit(self, reference: str) -> "Circuit":
         return self.circuits([reference])[0]

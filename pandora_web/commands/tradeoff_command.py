@@ -27,7 +27,7 @@ def _tradeoff(arguments: argparse.Namespace) -> None:
     with Session() as session:
         if is_file(arguments.circuit):
             session.expect(request)
-            report = request.run(session.runner, [session.circuit(arguments.circuit)]).report
+            report = session.perform(request, [session.circuit(arguments.circuit)]).report
         else:
             report = session.run_job(request, [session.version(arguments.circuit)]).report
     if arguments.json:

@@ -1,5 +1,6 @@
 """Following a job from the command line. Where no worker is running, the command does the work itself."""
 
+import math
 import threading
 import time
 from typing import NoReturn
@@ -8,6 +9,7 @@ from django.db import Error, connection
 from tqdm import tqdm
 
 from circuits.engine.ir.errors import CircuitError
+from circuits.engine.ir.figures import time_in_words
 from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds import KINDS
@@ -17,6 +19,8 @@ from circuits.jobs.queue.progress import progress_of
 from circuits.jobs.worker import recover_tasks, run_next_task
 from circuits.store.models import Job, Task
 from pandora_web.commands.interrupting import interrupt_stops
+from pandora_web.foresight import announced
+from pandora_web.progress import FIRST_LINE_SECONDS, MOST_SECONDS_BETWEEN_LINES, line_of, tell
 
 _POLL_SECONDS = 0.05
 _DATABASE_PATIENCE_SECONDS = 60
@@ -50,12 +54,17 @@ def wait_for(job: Job) -> Job:
 
 
 def _show_progress(job: Job, stop: threading.Event) -> None:
-    with tqdm(total=1.0, bar_format="{l_bar}{bar}| {elapsed}", leave=False, disable=None) as bar:
-        answered_at = time.monotonic()
+    long = announced(lifecycle.forecast_for(KINDS[job.kind](**job.params), job.inputs))
+    with tqdm(total=1.0, bar_format="{l_bar}{bar}| {elapsed}{postfix}", leave=False, disable=None) as bar:
+        started = answered_at = time.monotonic()
+        line_due = FIRST_LINE_SECONDS if long and bar.disable else math.inf
         while job.active:
             try:
                 _look(job, stop, bar)
                 answered_at = time.monotonic()
+                if answered_at - started > line_due and (now := progress_of(job)).seconds_left is not None:
+                    tell(line_of(now.text, now.share, now.seconds_left))
+                    line_due += min(2 * line_due, MOST_SECONDS_BETWEEN_LINES)
             except Error:
                 # The job outlives a restart of the database.
                 connection.close()
@@ -71,6 +80,8 @@ def _look(job: Job, stop: threading.Event, bar: "tqdm[NoReturn]") -> None:
     if not bar.disable:
         progress = progress_of(job)
         bar.n = progress.share
+        left = progress.seconds_left
+        bar.set_postfix_str(f"about {time_in_words(left)} left" if left else "", refresh=False)
         bar.set_description(progress.text if job.started else "Starting")
 
 

@@ -31,6 +31,7 @@ export async function watch(url, show) {
 
 function duration(seconds) {
   if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  if (seconds > 172_800) return `${compact(Math.round(seconds / 86_400))} days`;
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 

@@ -20,7 +20,13 @@ MAX_FLAT_QASM3 = 1 << 28
 MAX_QUIRK_BYTES = 32 << 20
 MAX_QUIRK_WIRES = 1024
 
-_DEFAULTS = {"UPLOAD_MB": 1 << 16, "UNPACKED_MB": 1 << 18, "READER_MB": 4096, "READER_SECONDS": 300}
+_DEFAULTS = {
+    "UPLOAD_MB": 1 << 16,
+    "UNPACKED_MB": 1 << 18,
+    "READER_MB": 4096,
+    "READER_SECONDS": 300,
+    "HOURS": 1000,
+}
 
 
 def adjustable(name: str) -> int:

@@ -12,7 +12,11 @@ from circuits.engine.tree.circuit import Circuit
 
 
 def write_file(circuit: Circuit, path: Path, file_format: Format) -> None:
-    write_pieces(write_in_threads(circuit, file_format, LocalRunner().threads), path)
+    write_pieces(pieces_of(circuit, file_format), path)
+
+
+def pieces_of(circuit: Circuit, file_format: Format) -> Iterator[bytes]:
+    return write_in_threads(circuit, file_format, LocalRunner().threads)
 
 
 def write_pieces(pieces: Iterator[bytes], path: Path) -> None:

@@ -2,6 +2,7 @@ import math
 import random
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.limits import MAX_WIRES
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy, parameter
@@ -100,6 +101,12 @@ class Generate(JobKind):
             return f"shor-mod-{self.modulus}"
         size = {"random": self.gates, "hubbard": f"{self.size}x{self.size}"}.get(self.kind, self.bits)
         return f"{self.kind}-{size}"
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
+        """The algorithms are built as trees, whose sizes have limits."""
+        if self.kind != "random":
+            return None
+        return Forecast("Drawing", self.gates, 2e7, size=3 * self.gates // 2)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.algorithms.generate import generate

@@ -1,25 +1,17 @@
 """The ways in which a page offers to take a circuit away: the formats that can hold it, and a link to Quirk."""
 
-from collections.abc import Iterator
 from typing import Any
 
+from circuits.engine.formats.file_size import Excerpt
 from circuits.engine.formats.quirk.writer import quirk_link
 from circuits.engine.formats.registry import FORMATS, TREES, Format
 from circuits.engine.ir.errors import CircuitError
-from circuits.engine.ir.gate_array import Gates
 from circuits.engine.tree.circuit import Circuit
 
 _TRIED_OPERATIONS = 4096
 _TRIED_WIRES = 1 << 17
 _UNTRIED = ("cirq", "qpy", "pandora")
 """They hold nearly everything, and are slow to start or write the whole tree."""
-
-
-class _FirstGates(Circuit):
-    """The whole circuit's counts with only its first gates. What a writer refuses here, it refuses in the whole."""
-
-    def runs(self, start: int = 0, stop: int | None = None) -> Iterator[Gates]:
-        return super().runs(start, _TRIED_OPERATIONS if stop is None else stop)
 
 
 def export_choices(circuit: Circuit) -> dict[str, Any]:
@@ -41,12 +33,15 @@ def formats_for(circuit: Circuit) -> list[Format]:
 
 
 def _refusal(circuit: Circuit, file_format: Format) -> str:
+    """What a writer refuses in the first gates, it refuses in the whole."""
     wires = circuit.layout.qubits + circuit.layout.clbits
     # Most writers begin by naming every wire. Quirk's refuses a wide circuit at once.
     if file_format.name in _UNTRIED or (wires > _TRIED_WIRES and file_format.name != "quirk"):
         return ""
     try:
-        for _ in file_format.as_flat().write(_FirstGates(circuit.layout, circuit.root)):
+        for _ in file_format.as_flat().write(
+            Excerpt(circuit.layout, circuit.root, ((0, _TRIED_OPERATIONS),))
+        ):
             pass
     except CircuitError as error:
         return str(error)

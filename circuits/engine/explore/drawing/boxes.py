@@ -12,10 +12,10 @@ from itertools import accumulate, groupby
 
 from circuits.engine.explore.calls.costs import wires_of
 from circuits.engine.explore.calls.flame import CALL, GATES, Bar, costs_of, hues_of
-from circuits.engine.explore.drawing.figures import in_words
 from circuits.engine.explore.drawing.notation import place_in_columns, shape_of
 from circuits.engine.explore.drawing.svg import CHARACTER, document, element, shortened, text, title
 from circuits.engine.ir import gates as g
+from circuits.engine.ir.figures import in_words
 from circuits.engine.tree.call_sites import LOOP, Sites
 from circuits.engine.tree.circuit import Circuit, Layout
 from circuits.engine.tree.slicing import gates_between

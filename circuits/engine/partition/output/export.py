@@ -4,11 +4,12 @@ import json
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.partition.classes import PartClass
 from circuits.engine.partition.output.streaming import WrittenPart, batches
@@ -52,7 +53,16 @@ def check_directory(directory: Path) -> None:
         raise CircuitError(f"{directory} is not a directory")
 
 
-def write_directory(partitioning: Partitioning, directory: Path) -> None:
+def of_directory(partitioning: Partitioning) -> Forecast:
+    """A file takes at least one block of the disk."""
+    operations = partitioning.circuit.counts.operations
+    size = max(4096 * len(partitioning), 8 * operations)
+    return Forecast("Writing the parts of", operations, 2e6, "without -o they are only counted", size)
+
+
+def write_directory(
+    partitioning: Partitioning, directory: Path, written: Callable[[int], None] = lambda parts: None
+) -> None:
     """The files of an earlier partitioning there go, and others stay. parts.jsonl appears last, and whole."""
     check_directory(directory)
     directory.mkdir(parents=True, exist_ok=True)
@@ -67,6 +77,8 @@ def write_directory(partitioning: Partitioning, directory: Path) -> None:
                 for part in batch:
                     (directory / file_name(part.record["part"])).write_bytes(part.text)
                     listing.write(_line(_listing(part)))
+                    if part.record["part"] % 1024 == 0:
+                        written(part.record["part"])
         with (directory / "classes.jsonl").open("wb") as classes:
             classes.writelines(class_lines(partitioning))
         partial.replace(directory / "parts.jsonl")

@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import (
     Inputs,
@@ -48,6 +49,9 @@ class Compile(JobKind):
     def warm_up_jobs(cls) -> list[Self]:
         # Synthesis has no kernel of its own.
         return [cls("clifford+rz", ancillas=ancillas) for ancillas in ("borrowed", "new")]
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        return Forecast("Compiling", stored_gates, 4e6)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.compile.compiler import compile_circuit

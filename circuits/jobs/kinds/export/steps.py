@@ -15,12 +15,16 @@ from circuits.engine.tree.stretches import STRETCH
 from circuits.jobs.kinds.export.pieces import MAX_OPERATIONS, Pieces, finish_file, save_pieces, watched
 
 
-def export(circuit: Circuit, file_format: Format, runner: Runner) -> int:
-    """Return the file's size."""
+def check_downloadable(circuit: Circuit, file_format: Format) -> None:
     if file_format.operations_written(circuit) > MAX_OPERATIONS:
         raise CircuitError(
             f"a download has at most {MAX_OPERATIONS:,} operations: `pandora export` streams a file of any size"
         )
+
+
+def export(circuit: Circuit, file_format: Format, runner: Runner) -> int:
+    """Return the file's size."""
+    check_downloadable(circuit, file_format)
     if can_be_split(circuit, file_format):
         pieces = _in_stretches(circuit, file_format, runner)
     else:

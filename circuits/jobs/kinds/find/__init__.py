@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy, parameter
 
 if TYPE_CHECKING:
@@ -41,6 +42,10 @@ class Find(JobKind):
         from circuits.engine.rewrite.rules.rule import Rule
 
         return Rule.from_json(json.loads(self.definition)) if self.definition else self.pattern
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        left = max(circuits[0].counts.operations - self.start, 0)
+        return Forecast("Searching", left, 4e6, "extract a region, and search that")
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.rewrite.finding import find_all

@@ -3,6 +3,7 @@
 from types import MappingProxyType
 from typing import Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import (
     Inputs,
@@ -93,6 +94,16 @@ class Optimize(JobKind):
             cls(goal="t-count", budget=0.01),
             cls(goal="depth", budget=0.01),
         ]
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
+        """The effort deep searches for as long as its budget allows, which the size does not tell."""
+        if self.effort == "deep":
+            return None
+        if self.effort == "fast" or self.seconds is not None:
+            return Forecast("Optimising", stored_gates, 4e6)
+        return Forecast(
+            "Optimising", stored_gates, 4e5 / max(self.budget, 0.1), "the effort fast is ten times as quick"
+        )
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.compile.targets import Target

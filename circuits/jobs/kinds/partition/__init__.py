@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.partition.profiles import LARGEST_LIMIT, LIMITS, Profile, combined, smallest
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, parameter
@@ -44,6 +45,13 @@ class UnderLimits(JobKind):
         texts = (text if ":" in text else str(find_profile(owner_id, text)) for text in self.profile)
         return replace(self, profile=tuple(texts))
 
+    def _cutting(self, circuits: Inputs, times: int) -> Forecast:
+        """The turns of a long loop are cut once."""
+        from circuits.engine.partition.plan import Plan
+
+        spans = Plan.of(circuits[0].root, [self.shared_limits]).spans
+        return Forecast("Cutting", sum(stop - start for start, stop in spans), 1.2e7 / times)
+
     def _profiles(self) -> list[Profile]:
         if self.names_saved_profiles:
             raise CircuitError("a profile that is given by name alone must be looked up in the store first")
@@ -64,6 +72,9 @@ class Partition(UnderLimits):
     @classmethod
     def warm_up_jobs(cls) -> list[Self]:
         return [cls(max_gates=4)]
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        return self._cutting(circuits, 1)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.partition.partitioner import partition
@@ -106,6 +117,9 @@ class Sweep(UnderLimits, _Range):
     @classmethod
     def warm_up_jobs(cls) -> list[Self]:
         return [cls(low=2, high=4, points=2)]
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        return self._cutting(circuits, self.points)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.partition.sweep import spaced, sweep

@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy
 
 
@@ -15,6 +16,11 @@ class MeasureResources(JobKind):
     @classmethod
     def warm_up_jobs(cls) -> list[Self]:
         return [cls()]
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        counts = circuits[0].counts
+        advice = "without --exact the depths are bounded at once"
+        return Forecast("Measuring", max(counts.operations, counts.lowered), 5e7, advice)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.compile.resources import exact_summary

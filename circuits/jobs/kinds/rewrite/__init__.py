@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import Inputs, JobKind, Outcome, Runner, StartedBy, parameter, verify_parameter
 
@@ -88,6 +89,11 @@ class Rewrite(JobKind):
         timed = self.seconds is not None and self.passes is None
         random = self.order == "random" or (self.order == "auto" and timed)
         return Schedule(random, self.seconds, self.passes, self.seed, self.workers, self.share == "rules")
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
+        if self.at is not None or self.engine == "sql":
+            return None
+        return Forecast("Rewriting", stored_gates, 2e6)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.equivalence.proof import UNCHECKED

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.formats.messages import quoted
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy, parameter
@@ -43,6 +44,15 @@ class Run(JobKind):
         from circuits.engine.following.steps import Input
 
         return Input(_numbers(self.set), self.seed, self.big_endian)
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        operations = circuits[0].counts.operations
+        return Forecast(
+            "Following",
+            operations if self.stop is None else min(operations, self.stop),
+            1e8,
+            "--stop ends it sooner",
+        )
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.following.steps import checked_stop, follow

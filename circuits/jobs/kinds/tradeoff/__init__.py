@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import (
     Inputs,
@@ -36,6 +37,9 @@ class Tradeoff(JobKind):
     def warm_up_jobs(cls) -> list[Self]:
         # Its kernels are the optimiser's.
         return []
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        return Forecast("Weighing", stored_gates, 4e6 / (self.most.bit_length() + 1))
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.optimize.tradeoff import tradeoff
