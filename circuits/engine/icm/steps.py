@@ -13,8 +13,10 @@ from circuits.engine.icm.lifetimes import Lifetimes, check_size
 from circuits.engine.icm.pauli_frame import with_deferred_frame
 from circuits.engine.icm.plot import lifetime_bars
 from circuits.engine.icm.reordering import Couplings, places_for, shortening_places
+from circuits.engine.icm.rewriting import growth
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.barriers import without_barriers
+from circuits.engine.ir.counts import Counts
 from circuits.engine.ir.wires import moved, wire_map
 from circuits.engine.runtime.steps import Context, Result, Runner, Step, Work, step
 from circuits.engine.tree.assemble import assemble
@@ -41,6 +43,13 @@ def _result(circuit: Circuit, report: Report) -> Result:
     return Result((circuit.root,), {"layout": circuit.layout.as_json(), "report": list(report.items())})
 
 
+def _check_growth(counts: Counts) -> None:
+    """Before any gate is read. Gates that are lowered first add more, which is checked when they are."""
+    histogram = np.array([min(counts.kinds.get(kind.name, 0), 1 << 40) for kind in g.CATALOGUE])
+    check_size(counts.operations)
+    check_size(counts.gates + growth(histogram)["ops"])
+
+
 @step("to_icm", version=1)
 def to_icm(
     context: Context,
@@ -51,6 +60,7 @@ def to_icm(
     insert_s: Sequence[str],
 ) -> Result:
     source = Circuit(Layout.from_json(layout), root)
+    _check_growth(root.counts)
     editor = Editor(source, context.report)
     context.report(progress=0.1)
     editor.rewrite_all()

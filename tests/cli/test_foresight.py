@@ -1,0 +1,149 @@
+"""Small files that stand for enormous work."""
+
+import shutil
+import signal
+import sys
+
+import pytest
+
+import pandora_web as pw
+from circuits.engine.formats import file_size
+from circuits.engine.formats.registry import format_named
+from circuits.engine.ir.figures import bytes_in_words, time_in_words
+from circuits.jobs import lifecycle
+from circuits.jobs.kinds.compile import Compile
+from circuits.jobs.kinds.find import Find
+from circuits.jobs.kinds.generate import Generate
+from circuits.jobs.pipelines import start_pipeline
+from circuits.store.models import Allowance, Job
+from pandora_web import foresight, progress
+from pandora_web.api.circuit import engine_circuit
+from pandora_web.cli import main
+from tests.processes import wait_until
+from tests.samples import HEADER
+from tests.stored import imported
+
+DOUBLED = "".join(
+    [
+        f"{HEADER}qreg q[3]; gate g0 a,b,c {{ h a; t b; cx a,b; cx b,c; }}",
+        *(f"gate g{n + 1} a,b,c {{ g{n} a,b,c; g{n} b,c,a; }}" for n in range(60)),
+        "g60 q[0],q[1],q[2];",
+    ]
+)
+
+
+def loop(turns):
+    body = "h q[0]; rz(0.123) q[0]; cx q[0],q[1];"
+    return f'OPENQASM 3; include "stdgates.inc"; qubit[2] q; for int i in [1:{turns}] {{ {body} }}'
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "doubled.qasm").write_text(DOUBLED)
+    (tmp_path / "loop.qasm").write_text(loop(10**12))
+    return tmp_path
+
+
+@pytest.fixture
+def small_disk(monkeypatch):
+    usage = shutil.disk_usage("/")._replace(free=10**7)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+
+
+@pytest.mark.parametrize(
+    ("command", "cause", "way_round"),
+    [
+        ("find doubled.qasm t(a)", "years of one core", "extract"),
+        ("resources doubled.qasm --exact", "PANDORA_MAX_HOURS", "without --exact"),
+        ("run doubled.qasm", "PANDORA_MAX_HOURS", "--stop"),
+        ("export doubled.qasm -o out.qasm.gz", "PANDORA_MAX_HOURS", ".pandora"),
+        ("export loop.qasm -o out.qasm", "TB, but only 10 MB is free", "qasm3-tree"),
+        ("optimize loop.qasm --effort fast -o out.qasm", "TB, but only 10 MB is free", ".pandora"),
+        ("generate random --gates 100000000 -o out.pandora", "150 MB, but only 10 MB is free", "--force"),
+    ],
+)
+def test_the_impossible_is_refused_with_a_way_round(here, small_disk, capsys, command, cause, way_round):
+    assert main([word.replace("t(a)", "t a;") for word in command.split()]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line and way_round in line and "--force" in line
+    assert sorted(each.name for each in here.iterdir()) == ["doubled.qasm", "loop.qasm"]
+
+
+def test_parts_that_would_not_fit_are_not_begun(here, small_disk, capsys):
+    (here / "loop.qasm").write_text(loop(10**7))
+    assert main(["partition", "loop.qasm", "-o", "parts"]) == 2
+    assert "without -o" in capsys.readouterr().err and not (here / "parts").exists()
+
+
+def test_force_starts_it_and_long_work_is_announced_and_logged(here, small_disk, capsys, monkeypatch):
+    (here / "loop.qasm").write_text(loop(10**6))
+    monkeypatch.setattr(file_size, "_SAMPLED_FROM", 0)
+    monkeypatch.setattr(foresight, "LONG_SECONDS", 0)
+    assert main(["export", "loop.qasm", "-o", "out.qasm"]) == 2
+    assert main(["export", "loop.qasm", "-o", "out.qasm", "--force"]) == 0
+    size = bytes_in_words((here / "out.qasm").stat().st_size)
+    assert (
+        f"Writing 3 million gates takes about 0 s of one core, and about {size}." in capsys.readouterr().err
+    )
+    assert main(["export", "loop.qasm", "-o", "out.qasm"]) == 2
+
+
+def test_a_log_gets_the_share_done_and_the_time_left(capsys, monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.01)
+    assert not sys.stderr.isatty()
+    with progress.showing("Counting", lambda: 0.25, logged=True):
+        wait_until(lambda: "Counting: 25.0% done, about " in capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("name", ["qasm2", "qasm3-flat"])
+def test_the_size_of_a_file_is_told_from_samples(name, monkeypatch):
+    monkeypatch.setattr(file_size, "_SAMPLED_FROM", 0)
+    circuit = pw.generate("shor", bits=6)
+    told = file_size.of_writing(engine_circuit(circuit), format_named(name)).size
+    assert told == pytest.approx(len(circuit.to_text(name)), rel=0.15)
+
+
+def test_python_refuses_it_too(here, small_disk):
+    for work in (lambda: pw.find("doubled.qasm", "t a;"), lambda: pw.write("loop.qasm", "out.qasm")):
+        with pytest.raises(pw.CircuitError, match="PANDORA_FORCE=1"):
+            work()
+
+
+def test_a_job_is_refused_before_it_is_queued(client, user, monkeypatch):
+    version, before = imported(user, DOUBLED), Job.objects.count()
+    client.force_login(user)
+    inputs = [{"circuit": version.circuit_id, "version": 1}]
+    for kind in ("resources", "export", "partition"):
+        answer = client.post(f"/api/v1/jobs/{kind}", {"inputs": inputs}, content_type="application/json")
+        assert answer.status_code == 400, kind
+    with pytest.raises(pw.CircuitError, match="years"):
+        start_pipeline(user, version, [Compile(), Find("t a;")])
+    Allowance.objects.create(owner=user, storage_mb=100)
+    with pytest.raises(pw.CircuitError, match="100 MB of storage"):
+        lifecycle.submit(user, Generate("random", gates=10**8))
+    assert Job.objects.count() == before
+    monkeypatch.setenv("PANDORA_FORCE", "1")
+    assert lifecycle.submit(user, Find("t a;"), [version]).active
+
+
+def test_icm_is_refused_from_the_counts(monkeypatch):
+    monkeypatch.setattr("circuits.engine.icm.steps.Editor", None)
+    with pytest.raises(pw.CircuitError, match="in memory at once"):
+        pw.icm(pw.from_text(loop(3 * 10**6).replace("rz(0.123)", "t")))
+
+
+def test_a_hang_up_leaves_no_partial_file(stack):
+    (stack.folder / "loop.qasm").write_text(loop(10**12))
+    writing = stack.start("export", "loop.qasm", "-o", "out.qasm.zst")
+    wait_until(lambda: list(stack.folder.glob(".pandora-*")))
+    writing.send_signal(signal.SIGHUP)
+    assert writing.wait(60) != 0
+    assert [
+        each.name for each in stack.folder.glob("*") if "out" in each.name or "partial" in each.name
+    ] == []
+
+
+def test_times_and_sizes_are_rounded():
+    assert list(map(time_in_words, [3.2, 119, 7300, 4e10])) == ["3 s", "120 s", "2 hours", "1,300 years"]
+    assert list(map(bytes_in_words, [1.5e9, 3.04e13])) == ["1,500 MB", "30 TB"]
