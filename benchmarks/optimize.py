@@ -1,6 +1,7 @@
 """The speed of the efforts `fast` and `full` beside tzap at O1 and O3, from OpenQASM text to OpenQASM text.
 
-Our times include the proof. Warm runs use one thread, and whole commands every core.
+Our times include the proof. Warm runs use one thread, and whole commands every core. A command's peak memory is never
+shown below that of this process, from which it starts.
 """
 
 import argparse
@@ -42,6 +43,11 @@ def t_gates(text: str) -> int:
     return text.count("\nt ") + text.count("\ntdg ")
 
 
+def t_gates_in(path: Path) -> int:
+    with path.open() as file:
+        return sum(line.startswith(("t ", "tdg ")) for line in file)
+
+
 def qasm_of(path: Path) -> str:
     """The file as it is, or in OpenQASM 2 if it has another format."""
     if path.suffix == ".qasm":
@@ -75,7 +81,7 @@ def whole_process(name: str, source: Path, least: float, rounds: int, targets: T
     best = [min(runs, key=lambda each: each.seconds) for runs in zip(*turns, strict=True)]
     if "not proved" in best[0].output:
         sys.exit(f"the result for {name} is not proved")
-    counts = t_gates(outputs[0].read_text()), t_gates(outputs[1].read_text())
+    counts = t_gates_in(outputs[0]), t_gates_in(outputs[1])
     row = judged(
         f"{name}, whole process", "fast, O1", [each.seconds for each in best], counts, least, targets
     )
@@ -97,7 +103,8 @@ def whole_processes(folder: Path, small: bool, targets: Targets) -> Iterator[lis
     text = (corpus() / _HWB12).read_text()
     source.write_text(text)
     yield whole_process("hwb12", source, 1 / 1.3, 1 if small else 7, targets)
-    source.write_text(text + text[text.index(";", text.index("qreg")) + 1 :] * (times - 1))
+    with source.open("a") as file:
+        file.writelines([text[text.index(";", text.index("qreg")) + 1 :]] * (times - 1))
     yield whole_process(f"hwb12 {times} times over", source, 0 if small else 5, 1 if small else 2, targets)
     run_process("pandora", "generate", "random", "--qubits", 64, "--gates", gates, "-o", source)
     yield whole_process(f"{gates:,} random gates", source, 0 if small else 5, 1 if small else 2, targets)
