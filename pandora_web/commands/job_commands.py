@@ -6,6 +6,7 @@ On files it runs in this process, with no server. On stored circuits it runs as 
 import argparse
 import functools
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 _Kind = TypeVar("_Kind", bound=JobKind)
 
 _INPUT_NAMES = [[], ["C"], ["A", "B"]]
+_LEAST_MEASURED_ASIDE = 1 << 16
 
 
 def add_kind_command(
@@ -147,11 +149,31 @@ def _here(
     from circuits.engine.runtime.stats import shared_stats
 
     circuits = session.circuits(references)
+    measured = _measuring(circuits[0]) if circuits and request.makes is Makes.VERSION else None
     with interrupt_stops(request.stoppable, session.runner.stop):
         outcome = session.perform(request, circuits, output)
     after = shared_stats(outcome.circuit, session.runner) if outcome.circuit else None
-    before = shared_stats(circuits[0], session.runner) if circuits and after else None
+    before = None
+    if circuits and after:
+        before = measured() if measured else shared_stats(circuits[0], session.runner)
     return outcome.circuit, full_report(outcome, circuits[0] if circuits else None, before, after)
+
+
+def _measuring(source: "Circuit") -> Callable[[], dict[str, Any]] | None:
+    """Start on the input's stats, which need not wait for the result. Return what waits for them.
+
+    A short input is not worth a thread. That of a very long one would hold up the end of a command that fails.
+    """
+    from circuits.engine.compile.resources import QUICK_GATES, with_depths
+
+    if not _LEAST_MEASURED_ASIDE < source.counts.operations <= QUICK_GATES:
+        return None
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(1)
+    stats = pool.submit(lambda: with_depths(source.stats(), source.root))
+    pool.shutdown(wait=False)
+    return stats.result
 
 
 def _as_job(

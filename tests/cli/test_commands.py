@@ -39,6 +39,15 @@ def test_a_file_is_optimised_with_no_server(folder, capsys):
     assert not (folder / "home").exists()
 
 
+def test_the_report_is_the_same_if_the_input_is_measured_beside_the_work(folder, capsys, monkeypatch):
+    main(["optimize", "in.qasm", "--effort", "fast", "--json"])
+    afterwards = capsys.readouterr().out
+    monkeypatch.setattr("pandora_web.commands.job_commands._LEAST_MEASURED_ASIDE", 0)
+    main(["optimize", "in.qasm", "--effort", "fast", "--json"])
+    assert capsys.readouterr().out == afterwards
+    assert "lowered_depth" in json.loads(afterwards)["before"]
+
+
 def test_stats_for_a_person_and_for_a_program(folder, capsys):
     main(["stats", "in.qasm", "--json"])
     stats = json.loads(capsys.readouterr().out)

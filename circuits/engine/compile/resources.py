@@ -62,6 +62,8 @@ def _about_ands(stats: Mapping[str, Any]) -> dict[str, int]:
 
 def with_depths(stats: Mapping[str, Any], root: Block) -> dict[str, Any]:
     """The stats with the T-depth and, if that is quick to find, the depth after plain lowering."""
+    if "t_depth" in stats:
+        return dict(stats)
     counts = root.counts
     depths = dict(remembered("t_depth", root, lambda: _quick_t_depth(root), lambda _: 0))
     if counts.lowered == counts.gates and stats["depth_is_exact"]:
