@@ -64,7 +64,8 @@ def _is_long() -> Q:
 
 def _preempt(workers: Sequence[Worker]) -> None:
     running = running_tasks().filter(worker__in=[each.name for each in workers])
-    running = running.annotate(long=_is_long(), patient=Q(job__created__gt=Now() - PATIENCE))
+    patient = Q(job__created__gt=Now() - PATIENCE) | Q(index=Task.CLEANER)
+    running = running.annotate(long=_is_long(), patient=patient)
     rows = running.values_list("pk", "job", "job__owner", "worker", "started", "long", "patient")
     waiting = waiting_tasks().filter(job__created__lte=Now() - PATIENCE).values_list("job", "job__owner")
     counted = waiting.annotate(tasks=Count("pk"), gave_way=Count("pk", Q(preempted=True)))
