@@ -46,6 +46,15 @@ def test_the_memory_limit_holds_inside_the_diagram_library(hopeless):
     assert not run.finished and run.peak_nodes > 100
 
 
+def test_diagrams_decide_where_the_system_refuses_limits_as_macos_does(tmp_path, monkeypatch):
+    refusing = "import resource\ndef refuse(*_): raise ValueError\nresource.setrlimit = refuse\n"
+    (tmp_path / "sitecustomize.py").write_text(refusing)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    sides = [[Gate(g.S, (0,))], [Gate(g.T, (0,))] * 2]
+    verdict = verdict_on(*(Circuit.of(Layout.plain(1), gates) for gates in sides), method="diagrams")
+    assert (verdict.verdict, verdict.diagrams[0].finished) == ("equivalent", True)
+
+
 def test_a_cancelled_check_ends_its_process(hopeless):
     before = set(psutil.Process().children())
 

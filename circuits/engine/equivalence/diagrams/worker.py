@@ -142,9 +142,10 @@ def main() -> None:
     signal.alarm(math.ceil(min(task.seconds, 1e8)) + 2)
     limit_resource(resource.RLIMIT_CORE, 0)
     is_limited = limit_resource(resource.RLIMIT_AS, task.memory + _BASE_MEMORY)
+    most = _peak_bytes() + task.memory
 
     def say(message: dict[str, Any]) -> None:
-        if not is_limited and _peak_bytes() > task.memory + _BASE_MEMORY:
+        if not is_limited and _peak_bytes() > most:
             raise MemoryError
         print(json.dumps(message), flush=True)
 
