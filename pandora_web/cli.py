@@ -43,7 +43,7 @@ class _Version(argparse.Action):
 
 def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     """With the name of a command, the parser may know no other."""
-    parser = _Parser(
+    parser: argparse.ArgumentParser = _Parser(
         prog="pandora",
         usage="%(prog)s [-h] [--version] COMMAND ...",
         description="Store, optimise and explore very large quantum circuits.",
