@@ -34,13 +34,15 @@ def shor(modulus: int, base: int, runner: Runner) -> Circuit:
     factors = [base % modulus]
     while len(factors) < 2 * bits:
         factors.append(factors[-1] ** 2 % modulus)
-    batch = max(_BITS_A_STEP // bits, 1)
+    # The factors of a base of small order soon repeat.
+    distinct, batch = list(dict.fromkeys(factors)), max(_BITS_A_STEP // bits, 1)
     works = [
-        Work(params={"modulus": modulus, "factors": factors[at : at + batch]})
-        for at in range(0, len(factors), batch)
+        Work(params={"modulus": modulus, "factors": distinct[at : at + batch]})
+        for at in range(0, len(distinct), batch)
     ]
     results = runner.map(multiplications, works)
-    blocks = [block for result in results for block in result.blocks]
+    built = dict(zip(distinct, (block for result in results for block in result.blocks), strict=True))
+    blocks = [built[factor] for factor in factors]
     registers = Register("exponent", 2 * bits), Register("x", bits)
     layout = Layout(
         (*registers, Register("ancilla", blocks[0].qubits - 1 - bits)), (Register("phase", 2 * bits),)
