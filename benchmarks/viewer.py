@@ -39,8 +39,11 @@ def in_clifford_t(client: Client, job: Json) -> Json:
     return finished(client, start(client, "/jobs/compile", inputs=[job["result"]]))
 
 
-def random_request(rng: random.Random, operations: int, qubits: int) -> str:
-    """As the page would ask: zooms are uniform in their logarithm, from all of the circuit down to 64 operations."""
+def random_view(rng: random.Random, operations: int, qubits: int) -> tuple[str, str]:
+    """The request for its calls, and that for its density or its gates.
+
+    Zooms are uniform in their logarithm, from all of the circuit down to 64 operations.
+    """
     span = int(math.exp(rng.uniform(math.log(64), math.log(operations))))
     rows = (
         qubits
@@ -48,28 +51,30 @@ def random_request(rng: random.Random, operations: int, qubits: int) -> str:
         else int(math.exp(rng.uniform(math.log(min(16, qubits)), math.log(qubits))))
     )
     first, low = rng.randint(0, operations - span), rng.randint(0, qubits - rows)
-    area = f"start={first}&stop={first + span}&low={low}&high={low + rows}"
-    return f"gates?{area}" if span <= 4096 else f"density?{area}&columns=640&rows={min(rows, 256)}"
+    along = f"start={first}&stop={first + span}"
+    area = f"{along}&low={low}&high={low + rows}"
+    wires = f"gates?{area}" if span <= 4096 else f"density?{area}&columns=640&rows={min(rows, 256)}"
+    return f"calls?{along}&columns=1280", wires
 
 
-def explored(client: Client, title: str, job: Json, requests: int) -> tuple[float, int, list[object]]:
+def explored(client: Client, title: str, job: Json, views: int) -> tuple[float, int, list[object]]:
+    """A view takes as long as its requests one after the other. As on the page, a flat circuit has no track of calls."""
     stats = job["report"].get("after", job["report"])
     path = "/circuits/{circuit}/versions/{version}".format(**job["result"])
     mapping = finished(client, start(client, f"{path}/sketches"))["seconds"]
-    rng, times, largest = random.Random(0), [], 0
-    for _ in range(requests):
-        address, began = (
-            f"/api/v1{path}/{random_request(rng, stats['gates'], stats['qubits'])}",
-            time.perf_counter(),
-        )
-        largest = max(largest, len(client.get(address)))
-        times.append(1000 * (time.perf_counter() - began))
-    median, slow = np.percentile(times, [50, 95])
-    figures = [f"{mapping:.1f}", f"{median:.0f}", f"{slow:.0f}", largest // 1000]
+    rng, times, largest, flat = random.Random(0), np.zeros((views, 2)), 0, "flat" in title
+    for view in range(views):
+        for track, request in list(enumerate(random_view(rng, stats["gates"], stats["qubits"])))[flat:]:
+            began = time.perf_counter()
+            largest = max(largest, len(client.get(f"/api/v1{path}/{request}")))
+            times[view, track] = 1000 * (time.perf_counter() - began)
+    median, slow = np.percentile(times.sum(axis=1), [50, 95])
+    calls = "" if flat else f"{np.percentile(times[:, 0], 95):.0f}"
+    figures = [f"{mapping:.1f}", f"{median:.0f}", f"{slow:.0f}", calls, largest // 1000]
     return slow, largest, [title, stats["gates"], stats["qubits"], *figures]
 
 
-def viewing(client: Client, targets: Targets, large: int, requests: int) -> None:
+def viewing(client: Client, targets: Targets, large: int, bits: int, requests: int) -> None:
     circuits = {}
     for gates in (10**4, 10**6, large):
         circuits["flat", gates] = generated(client, kind="random", qubits=64, gates=gates)
@@ -81,6 +86,7 @@ def viewing(client: Client, targets: Targets, large: int, requests: int) -> None
     circuits["wide, hierarchical", large] = generated(
         client, kind="hubbard", size=224, steps=max(large // 10**6, 1)
     )
+    circuits["Shor", bits] = generated(client, kind="shor", bits=bits)
     results = {key: explored(client, key[0], job, requests) for key, job in circuits.items()}
     header = [
         "Circuit",
@@ -89,6 +95,7 @@ def viewing(client: Client, targets: Targets, large: int, requests: int) -> None
         "Sketching, s",
         "Median, ms",
         "95th percentile, ms",
+        "Of the calls alone, ms",
         "Largest answer, kB",
     ]
     print_table(header, [row for _, _, row in results.values()])
@@ -142,13 +149,14 @@ def main() -> None:
     parser.add_argument(
         "--large", type=float, default=1e9, help="gates in the largest circuits; 0 skips viewing"
     )
-    parser.add_argument("--requests", type=int, default=200)
+    parser.add_argument("--bits", type=int, default=256, help="of the instance of Shor's algorithm")
+    parser.add_argument("--requests", type=int, default=200, help="views of each circuit")
     parser.add_argument("--watched", type=float, default=1.5e8, help="gates in the watched job; 0 skips it")
     arguments, targets = parser.parse_args(), Targets()
     with temporary_folder() as folder, Stack(folder) as stack:
         stack.serve()
         if arguments.large:
-            viewing(stack.signed_in(), targets, int(arguments.large), arguments.requests)
+            viewing(stack.signed_in(), targets, int(arguments.large), arguments.bits, arguments.requests)
         if arguments.watched:
             watching(stack, targets, int(arguments.watched))
     targets.exit()

@@ -11,6 +11,7 @@ const MOST_CRUMBS = 7;
 export class CallBar {
   stack = [];
   #asked = 0;
+  #found = null;
 
   constructor(element, viewer, attempt, say) {
     const part = (name) => element.querySelector(`.${name}`);
@@ -37,8 +38,9 @@ export class CallBar {
 
   // The same name again goes on to its next call.
   async find(name) {
-    if (name === this.stack.at(-1)?.name && this.stack.length > 1) return this.step(false);
-    await this.#search({ name, at: 0 }, "");
+    const chosen = this.stack.at(-1)?.name;
+    if (this.stack.length > 1 && (name === chosen || (name === this.#found?.words && chosen === this.#found.name))) return this.step(false);
+    this.#found = { words: name, name: await this.#search({ name, at: 0 }, "") };
   }
 
   async step(backwards) {
@@ -72,6 +74,7 @@ export class CallBar {
     const { name, stack, complete } = (await this.#ask("named", query)) ?? {};
     if (stack === null) this.say(complete ? `There is no ${which}call of ${name}.` : `No ${which}call of ${name} was found in as many blocks as one search reads.`);
     else this.#show(stack, true);
+    return name;
   }
 
   #reach(position) {

@@ -8,7 +8,6 @@ import pytest
 
 from circuits.engine.algorithms.hubbard import hubbard
 from circuits.engine.algorithms.modular import modmul
-from circuits.engine.explore.calls import flame as flames
 from circuits.engine.explore.calls.costs import Costs, wires_of
 from circuits.engine.explore.calls.finding import call_on_path, find_call, name_meant
 from circuits.engine.explore.calls.flame import CALL, MOST_BARS, costs_of, flame
@@ -148,7 +147,6 @@ def test_a_pattern_of_calls_is_drawn_once_with_its_counts_and_its_t_gates():
 
 
 def test_groups_that_are_too_many_to_read_are_estimated_from_one_that_is_like_them(monkeypatch):
-    monkeypatch.setattr(flames, "BUDGET", 20_000)
     monkeypatch.setattr("circuits.engine.tree.assemble.FAN_OUT", 100)
     first, second = leaf(g.H, g.X), leaf(g.T, g.T)
     names = {tag_of(first.block): "first", tag_of(second.block): "second"}

@@ -29,8 +29,8 @@ class Found(NamedTuple):
 
 def name_meant(sites: Sites, words: str) -> str:
     """The name itself, or else the shortest that contains the words in any case."""
-    names = {*sites.names.values(), sites.root.name, LOOP}
-    if words in names:
+    names = {*sites.names.values(), sites.root.name}
+    if words in names or words == LOOP:
         return words
     if near := [name for name in names if words.casefold() in name.casefold()]:
         return min(near, key=lambda name: (len(name), name))

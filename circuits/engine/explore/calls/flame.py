@@ -27,7 +27,7 @@ MOST_BARS = 1000
 CALL, GATES, SEVERAL = "call", "gates", "several"
 
 _A_BAR = 150
-_MOST_ABREAST = 24
+_MOST_ABREAST, _MOST_GROUPS = 24, 3
 _FINE_LEVELS = 6
 """Levels of narrow or folded bars below those that fill much of the view."""
 _WIDE = 0.22
@@ -191,7 +191,7 @@ class _Flame:
         return self._stretched(bar.sample, area, Fraction(1))
 
     def _calls_in(self, turn: Site, start: int, stop: int) -> list[Site]:
-        """With groups replaced by what they hold, as far as the budget allows."""
+        """With groups replaced by what they hold, while they are few and the budget allows."""
 
         def inside(site: Site) -> list[Site]:
             self._budget.read(site.block)
@@ -201,7 +201,7 @@ class _Flame:
 
         sites = inside(turn)
         while groups := [site for site in sites if site.is_group]:
-            if len(sites) > 2 and not self._affordable(groups * 2):
+            if len(groups) > _MOST_GROUPS or (len(sites) > 2 and not self._affordable(groups)):
                 break
             sites = [each for site in sites for each in (inside(site) if site.is_group else [site])]
         return sites
