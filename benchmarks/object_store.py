@@ -25,7 +25,8 @@ def optimised(fleet: Fleet, gates: int) -> tuple[float, int, bytes]:
         return binary_cursor().execute(query, values).fetchall()[0][0]
 
     version = fleet.run(generate(gates)).job.result
-    # The first change to a page after a checkpoint logs all of it, so each job starts from one.
+    # Vacuuming after earlier jobs is not this job's log. The first change to a page after a checkpoint logs all of it.
+    binary_cursor().execute("VACUUM")
     binary_cursor().execute("CHECKPOINT")
     start = sql("SELECT pg_current_wal_insert_lsn()::text")
     run = fleet.run(Optimize("fast"), version)

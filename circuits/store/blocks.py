@@ -7,17 +7,19 @@ look at: a block that was skipped, and the children of one that was freed, join 
 
 import json
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from django.db import transaction
 
 from circuits.engine.ir.counts import Counts
 from circuits.engine.runtime.steps import Stopped
-from circuits.engine.tree.blocks import Block, Packed
+from circuits.engine.tree.blocks import Block, Call, Packed
 from circuits.engine.tree.codec import FORMAT_VERSION, DamagedBlockError, Encoded
 from circuits.store.database import binary_cursor, commit_lazily
 from circuits.store.objects import payloads
+from circuits.store.objects.reading_ahead import Download, expect_in_order
 
 _FREEING_LOCK = 0x70616E67
 _FREED_AT_ONCE = 256
@@ -25,11 +27,23 @@ _BATCH_BLOCKS, _BATCH_OPERATIONS = 256, 1 << 21
 
 
 class StoredBlock(Packed):
-    def __init__(self, key: bytes, is_leaf: bool, qubits: int, clbits: int, summary: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        key: bytes,
+        is_leaf: bool,
+        qubits: int,
+        clbits: int,
+        summary: dict[str, Any],
+        name: str | None = None,
+    ) -> None:
+        """`name` is that of its object, if it has one."""
         self.key, self.is_leaf, self.qubits, self.clbits = key, is_leaf, qubits, clbits
         self.counts, self.depth_bound = Counts(**summary["counts"]), summary["depth_bound"]
+        self.download = Download(name) if name else None
 
     def payload(self) -> bytes:
+        if self.download and (data := self.download.take()) is not None:
+            return data
         found = payloads.read("SELECT key, payload, object FROM block WHERE key = %s", [self.key])
         if not found:
             raise DamagedBlockError("a block is missing from the store")
@@ -37,6 +51,15 @@ class StoredBlock(Packed):
 
     def lookup(self, keys: set[bytes]) -> dict[bytes, Block]:
         return fetch(keys)
+
+    @cached_property
+    def _calls(self) -> Sequence[Call]:
+        calls = super()._calls
+        children = dict.fromkeys(call.block for call in calls) if self.download else ()
+        expect_in_order(
+            [each.download for each in children if isinstance(each, StoredBlock) and each.download]
+        )
+        return calls
 
 
 class _BatchedLeaf(StoredBlock):
@@ -60,7 +83,7 @@ class _BatchedLeaf(StoredBlock):
 
 def fetch(keys: Collection[bytes]) -> dict[bytes, Block]:
     """The blocks' summaries. Content is read when it is asked for."""
-    query = "SELECT key, is_leaf, qubits, clbits, summary FROM block WHERE key = ANY(%s)"
+    query = "SELECT key, is_leaf, qubits, clbits, summary, object FROM block WHERE key = ANY(%s)"
     found: dict[bytes, Block] = {
         row[0]: StoredBlock(*row) for row in binary_cursor().execute(query, [list(keys)])
     }

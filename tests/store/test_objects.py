@@ -11,6 +11,7 @@ import pytest
 from django.db import connection, transaction
 
 from circuits.engine.ir.errors import CircuitError
+from circuits.engine.tree.blocks import Composite
 from circuits.engine.tree.flatten import all_gates
 from circuits.jobs import deletion, lifecycle, prepared_files
 from circuits.jobs.kinds.export import Export, pieces
@@ -25,9 +26,10 @@ from circuits.store.models import BlockRow, FreedObject, Job, Place, PlacementRo
 from circuits.store.objects import payloads
 from circuits.store.objects import placement as placing
 from circuits.store.objects.address import Address
-from circuits.store.objects.bucket import bucket, client_for
+from circuits.store.objects.bucket import Bucket, bucket, client_for
 from circuits.store.objects.freeing import delete_freed, find_orphans, sparing_objects
 from circuits.store.objects.moving import move_payloads
+from circuits.store.objects.reading_ahead import AHEAD
 from pandora_web.environment import check_environment
 from pandora_web.servers.processes import ServerError
 from tests.processes import wait_until
@@ -82,6 +84,17 @@ def test_uploads_blocks_and_downloads_are_objects_that_go_with_their_rows(user, 
     assert checked(user).items() >= {"intact": True, "orphaned_objects": 0, "borrowed_objects": 0}.items()
     finish(deletion.delete_circuit(version.circuit))
     assert (objects_in(url), FreedObject.objects.count()) == (set(), 0)
+
+
+def test_blocks_are_read_ahead_only_when_read_in_order_and_each_is_requested_once(user, url, monkeypatch):
+    leaves = [tree(seed).children()[1] for seed in range(AHEAD + 4)]
+    key = job_blocks(user).keep(Composite([leaf.as_call() for leaf in leaves], 4, 2)).key
+    stored, get, requests = fetch([key])[key].children(), Bucket.get, []
+    monkeypatch.setattr(Bucket, "get", lambda *given: requests.append(given) or get(*given))
+    for place, (block, leaf) in enumerate(zip(stored, leaves, strict=True)):
+        assert list(block.gates()) == list(leaf.gates())
+        expected = min(place + 1 + AHEAD, len(leaves)) if place else 1
+        assert wait_until(lambda expected=expected: len(requests) == expected, 10)
 
 
 def test_a_block_that_is_stored_again_outlives_the_deletion_of_its_first_object(user, url):
@@ -244,8 +257,11 @@ def test_a_move_waits_for_a_writer_and_a_reader_follows_it(transactional_db, use
             elsewhere(pool, move_payloads, Place.DATABASE).result()
             return download(names)
 
+        key = tree().key
+        opened_before = fetch([key])[key]
         monkeypatch.setattr(payloads, "download", overtaken)
-        assert is_whole(tree())
+        assert payloads.read("SELECT key, payload, object FROM block WHERE key = %s", [key])[key]
+        assert opened_before.encoded().key == key
 
 
 def test_the_environment_sends_no_request_elsewhere(url, monkeypatch):

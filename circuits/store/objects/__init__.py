@@ -1,8 +1,8 @@
 """Where payloads are kept: in their rows, or as objects in an S3 bucket.
 
 A payload is the bytes of a block, of an upload's chunk or of an attachment. `payloads` writes and reads them in either
-place, `freeing` deletes objects, and `moving` takes a whole store from one place to the other. They reach the `bucket`
-at the `address` that PANDORA_OBJECT_STORE gives.
+place, and the `placement` says where new ones go. `freeing` deletes objects, and `moving` takes a whole store from one place
+to the other. They reach the `bucket` at the `address` that PANDORA_OBJECT_STORE gives.
 
 No transaction spans both systems. Three rules see to it that no row ever names an object that is gone:
 
