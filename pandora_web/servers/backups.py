@@ -17,7 +17,7 @@ from circuits.engine.formats.files.saving import saving
 from circuits.store.database import binary_cursor
 from circuits.store.models import Place
 from circuits.store.objects.freeing import sparing_objects
-from circuits.store.objects.payloads import MISSING, REQUESTS_AT_ONCE, TABLES, download, uses_objects, writing
+from circuits.store.objects.payloads import REQUESTS_AT_ONCE, TABLES, download, loss_of, uses_objects, writing
 from circuits.store.objects.placement import new_store_id, set_placement
 from pandora_web.servers.backup_file import BackupReader, SavedObject, with_objects
 from pandora_web.servers.dumps import archive_of, load_archive
@@ -56,8 +56,9 @@ def _objects() -> Iterator[SavedObject]:
         )
         names = [""]
         while names := [name for (name,) in binary_cursor().execute(query, names[-1:])]:
-            if len(found := download(names)) < len(names):
-                raise ServerError(f"{MISSING}: `pandora check` names the damaged circuits")
+            found = download(names)
+            if lost := set(names) - found.keys():
+                raise loss_of(table, min(lost))
             yield from (SavedObject(table.name, name, data) for name, data in found.items())
 
 

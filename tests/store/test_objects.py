@@ -226,7 +226,7 @@ def test_a_move_goes_on_where_it_was_cut_short_and_comes_back_the_same(
     name = BlockRow.objects.last().object
     data = bucket().get(name)
     bucket().put(name, data[1:])
-    with pytest.raises(CircuitError, match="cut short"):
+    with pytest.raises(CircuitError, match="cut short: `pandora check`"):
         move_payloads(Place.DATABASE)
     bucket().put(name, data)
     assert move_payloads(Place.DATABASE) == 4

@@ -17,7 +17,7 @@ from circuits.store.database import binary_cursor
 from circuits.store.models import Place
 from circuits.store.objects.bucket import bucket
 from circuits.store.objects.freeing import delete_freed, find_orphans
-from circuits.store.objects.payloads import MISSING, TABLES, Table, download, uses_objects, writing
+from circuits.store.objects.payloads import TABLES, Table, download, loss_of, uses_objects, writing
 from circuits.store.objects.placement import new_store_id, placement, set_placement
 
 _MOVING_LOCK = 0x70616E6D
@@ -113,8 +113,9 @@ def _move_table(table: Table, place: Place) -> Iterator[int]:
 
 def _rewrite(table: Table, rows: list[Any]) -> None:
     objects = download([name for *_, name, _ in rows if name])
-    if any(name and (name not in objects or len(objects[name]) != size) for *_, name, size in rows):
-        raise CircuitError(f"{MISSING}, or is cut short: `pandora check` names the damaged circuits")
+    for *_, name, size in rows:
+        if name and (name not in objects or len(objects[name]) != size):
+            raise loss_of(table, name)
     same_key = " AND ".join(f"{column} = %s" for column in table.key)
     with writing() as columns_for:
         binary_cursor().executemany(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from django.db import connection
 
+from circuits.engine.ir.errors import CircuitError
 from circuits.engine.tree.codec import DamagedBlockError
 from circuits.store.database import binary_cursor
 from circuits.store.objects.bucket import bucket
@@ -22,12 +23,19 @@ class Table(NamedTuple):
     name: str
     key: tuple[str, ...]
     data: str
+    if_lost: str
+    """Advice, with a place for the first column of the key."""
 
 
 TABLES = (
-    Table("block", ("key",), "payload"),
-    Table("upload_chunk", ("upload_id", "index"), "data"),
-    Table("attachment", ("job_id", "name"), "data"),
+    Table("block", ("key",), "payload", "`pandora check` names the damaged circuits"),
+    Table("upload_chunk", ("upload_id", "index"), "data", "it is part of an upload, so let its import end"),
+    Table(
+        "attachment",
+        ("job_id", "name"),
+        "data",
+        "delete job {} if it is a partitioning, or let its download expire",
+    ),
 )
 
 OBJECTS_IN_USE = " UNION ALL ".join(
@@ -100,6 +108,12 @@ def download(names: Sequence[str]) -> dict[str, bytes]:
     else:
         found = [bucket().get(name) for name in names]
     return {name: data for name, data in zip(names, found, strict=True) if data is not None}
+
+
+def loss_of(table: Table, name: str) -> CircuitError:
+    """For an object that is gone or cut short. It says how to be rid of the row."""
+    [(key,)] = binary_cursor().execute(f"SELECT {table.key[0]} FROM {table.name} WHERE object = %s", [name])
+    return CircuitError(f"the object {name} is missing or cut short: {table.if_lost.format(key)}")
 
 
 def uses_objects() -> bool:
