@@ -84,6 +84,7 @@ def test_jobs_that_a_release_left_unfinished_come_to_equal_results(stack, folder
     client = stack.signed_in()
     wait_until(lambda: not answer(client, "workers")["jobs"])
     shell = Stack(stack.folder, [sys.executable, ROOT / "manage.py", "shell", "--no-imports", "--command"])
+    shell.options = stack.options
     outcomes, fidelities, tasks = json.loads(shell.run(AFTERWARDS).stdout)
     assert outcomes.keys() == released["outcomes"].keys()
     for job, before in released["outcomes"].items():
