@@ -208,13 +208,8 @@ def _convert(gates: Array, lists: Array, ops: Array) -> int:
 
 
 # By kind and eighths, what a record adds to two counts at once, of which the second is in the upper half of the word.
-_GATES_AND_T = np.array(
-    [
-        [size + (kind == ROTATION and eighths & 1) * (1 << 32) for eighths, size in enumerate(sizes)]
-        for kind, gates in enumerate([0, 1, 1, _GATES_FOR, 1, 1, len(_CCZ_PARTS), 0])
-        for sizes in [np.broadcast_to(gates, 8).tolist()]
-    ]
-)
+_GATES_AND_T = np.repeat([[0], [1], [1], [0], [1], [1], [len(_CCZ_PARTS)], [0]], 8, axis=1)
+_GATES_AND_T[ROTATION] = _GATES_FOR + ((np.arange(8) & 1) << 32)
 _ROTATIONS_AND_CCZ = np.array([(kind == ROTATION) + ((kind == CCZ) << 32) for kind in range(8)])
 _LOWER_HALF = (1 << 32) - 1
 
