@@ -9,7 +9,7 @@ from circuits.jobs.kinds.equiv import Equiv
 from pandora_web.api.circuit import CircuitLike, engine_circuit
 from pandora_web.api.results import request_of
 from pandora_web.notebooks.markup import shortened
-from pandora_web.notebooks.reports import verdict_html
+from pandora_web.notebooks.reports import verdict_html, verdict_text
 from pandora_web.progress import WatchedRunner
 
 __all__ = ["Verdict", "equiv"]
@@ -17,6 +17,9 @@ __all__ = ["Verdict", "equiv"]
 
 class Verdict(verdict.Verdict):
     """What a check answers. It is true only if the circuits are proved equivalent."""
+
+    def __str__(self) -> str:
+        return verdict_text(self.as_json())
 
     def _repr_html_(self) -> str:
         return verdict_html(self.as_json())

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from circuits.engine.equivalence.verdict import UNKNOWN
 from circuits.engine.estimate.tables import count_rows, duration_text
 from circuits.jobs.kinds.equiv import wording as verdicts
 from circuits.jobs.kinds.run.wording import register_rows
@@ -50,13 +51,38 @@ class TradeoffReport(dict[str, Any]):
 def verdict_html(report: Mapping[str, Any]) -> str:
     parts = []
     if hint := report["hint"]:
-        options = ", ".join(f"{name}={value!r}" for name, value in hint["options"].items())
-        parts.append(paragraphs([f"{verdicts.hint_cause(hint)} {options} would accept it."]))
+        parts.append(paragraphs([_hint_sentence(hint)]))
     if found := report["counterexample"]:
         parts += [paragraphs([found["explanation"]]), table(verdicts.counterexample_rows(found))]
     if stopped := report["stopped_at"]:
         places = [(label, verdicts.block_trail(place)) for label, place in verdicts.stop_rows(stopped)]
         parts += [paragraphs([verdicts.stop_sentence(stopped)]), table(places)]
-    terms = [f"Required: {report['sense']}", *(f"Assumed: {each}" for each in report["assumptions"])]
     tried = [(each["method"], f"{each['seconds']:.2f} s", each["outcome"]) for each in report["tried"]]
-    return card(verdicts.headline(report), *parts, paragraphs(terms), folded("Methods tried", table(tried)))
+    return card(
+        verdicts.headline(report), *parts, paragraphs(_terms(report)), folded("Methods tried", table(tried))
+    )
+
+
+def verdict_text(report: Mapping[str, Any]) -> str:
+    lines = [verdicts.headline(report)]
+    if hint := report["hint"]:
+        lines.append(f"Hint: {_hint_sentence(hint)}")
+    if found := report["counterexample"]:
+        lines.append(found["explanation"])
+        lines += [f"  {label}: {text}" for label, text in verdicts.counterexample_rows(found)]
+    if stopped := report["stopped_at"]:
+        lines.append(verdicts.stop_sentence(stopped))
+        lines += [f"  {label}: {verdicts.block_trail(place)}" for label, place in verdicts.stop_rows(stopped)]
+    lines += _terms(report)
+    if report["verdict"] == UNKNOWN:
+        lines += [f"  {each['method']}: {each['outcome']}" for each in report["tried"]]
+    return "\n".join(lines)
+
+
+def _hint_sentence(hint: Mapping[str, Any]) -> str:
+    options = ", ".join(f"{name}={value!r}" for name, value in hint["options"].items())
+    return f"{verdicts.hint_cause(hint)} {options} would accept it."
+
+
+def _terms(report: Mapping[str, Any]) -> list[str]:
+    return [f"Required: {report['sense']}", *(f"Assumed: {each}" for each in report["assumptions"])]

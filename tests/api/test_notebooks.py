@@ -86,6 +86,14 @@ def test_results_lead_with_their_answer_and_stay_plain_values():
     assert pickle.loads(pickle.dumps([verdict, estimate])) == [verdict, estimate]
 
 
+def test_a_printed_verdict_is_in_words():
+    exact, rounded = (pw.from_text(f"qreg q[1]; rz({angle}) q[0];") for angle in ("0.3", "0.300002"))
+    lines = str(pw.equiv(exact, rounded)).splitlines()
+    assert lines[0].startswith("Not equivalent") and lines[-1].startswith("Required: ")
+    assert lines[1].endswith("tolerance=1e-05 would accept it.")
+    assert "\n  hashes: " in str(pw.equiv(exact, rounded, "hashes"))
+
+
 class Terminal(io.StringIO):
     def isatty(self):
         return True

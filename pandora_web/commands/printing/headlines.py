@@ -48,7 +48,12 @@ def _changes(report: Stats) -> Iterator[str]:
         row_of("Qubits", *sides, "qubits"),
     ]
     changed = [row for row in rows if row.before != row.after or (optimised and row is rows[0])]
+    rotations = report["before"]["rotations"] if "rotations_synthesised" in report else 0
     for row in changed:
+        if rotations and row is rows[0] and not optimised:
+            # The T gates stand for the rotations, so a percentage of the T gates before would mislead.
+            yield f"{row.label} {row.after}, from {row.before} and {counted(rotations, 'other rotation')}."
+            continue
         before = (
             f"against {row.before} by plain compile" if optimised and row is rows[0] else f"from {row.before}"
         )
