@@ -63,7 +63,7 @@ class Place:
     call: int | None
     """Which of its caller's calls it is, counted from 0. None for the whole circuit."""
     path: str
-    """As `pandora blocks` takes it."""
+    """As `pandora tree --path` takes it."""
     operations: tuple[int, int]
     qubits: tuple[int, int]
     """The first, and the one after the last."""

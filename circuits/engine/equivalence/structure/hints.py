@@ -1,4 +1,9 @@
-"""What a job can tell the checker of how it came to its result. Every word of it is checked."""
+"""What a job can tell the checker of how it came to its result. Every word of it is checked.
+
+A job kind passes the planner's replacements to `replacements.prove_replacements`, which makes these of them.
+Composites that were only relinked need no pair. A link between composites is quickest to prove if it either regroups
+the same gates, or keeps the calls and swaps their blocks for paired ones.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
