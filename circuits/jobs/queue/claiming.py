@@ -1,5 +1,7 @@
 """Taking the next task. Its cost follows the jobs under way and the tasks that run, never those that wait."""
 
+from typing import Any
+
 from django.db import connection, transaction
 from django.utils import timezone
 
@@ -92,6 +94,7 @@ def _begin(worker: Worker | None) -> None:
 
 
 def _standings(worker: str) -> list[Standing]:
+    values: dict[str, Any] = {"worker": worker, "slice": SLICE}
     with connection.cursor() as cursor:
-        cursor.execute(_STANDINGS, {"worker": worker, "slice": SLICE})
+        cursor.execute(_STANDINGS, values)
         return [Standing(*row) for row in cursor.fetchall()]

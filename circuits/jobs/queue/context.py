@@ -3,6 +3,7 @@
 import json
 import math
 import time
+from typing import Any
 
 from django.db import connection, transaction
 
@@ -66,7 +67,11 @@ class TaskContext:
     def _write(self, eager: bool) -> None:
         task = self._task
         move = difference(task.change, self.change, task.work["weight"])
-        values = {"change": json.dumps(self.change), "progress": self._progress, "move": json.dumps(move)}
+        values: dict[str, Any] = {
+            "change": json.dumps(self.change),
+            "progress": self._progress,
+            "move": json.dumps(move),
+        }
         with transaction.atomic(), connection.cursor() as cursor:
             commit_lazily()
             cursor.execute(_REPORT, {"id": task.pk, "attempts": task.attempts, **values})

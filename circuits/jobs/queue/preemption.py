@@ -7,10 +7,10 @@ itself, so no two jobs can keep undoing each other's work.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from django.db.models import Count, Q, QuerySet
@@ -66,7 +66,9 @@ def _preempt(workers: Sequence[Worker]) -> None:
     running = running_tasks().filter(worker__in=[each.name for each in workers])
     patient = Q(job__created__gt=Now() - PATIENCE) | Q(index=Task.CLEANER)
     running = running.annotate(long=_is_long(), patient=patient)
-    rows = running.values_list("pk", "job", "job__owner", "worker", "started", "long", "patient")
+    rows: Iterable[Any] = running.values_list(
+        "pk", "job", "job__owner", "worker", "started", "long", "patient"
+    )
     waiting = waiting_tasks().filter(job__created__lte=Now() - PATIENCE).values_list("job", "job__owner")
     counted = waiting.annotate(tasks=Count("pk"), gave_way=Count("pk", Q(preempted=True)))
     fleet = _Shares(workers, [_Running(*row) for row in rows], [_Waiting(*row) for row in counted])
