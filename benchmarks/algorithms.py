@@ -220,7 +220,7 @@ def check_in_bulk(names: list[str], targets: Targets) -> None:
         met = runs[-1].t_count <= IN_BULK[name] and all(each.proved for each in runs)
         claims.append((met, f"in bulk: {name} has at most {IN_BULK[name]:,} T gates, and is proved"))
     print("\nT gates at an epsilon of 1e-3, by the ancillas allowed.\n")
-    print_table(["Circuit", "0", "16", "64", "Two-qubit gates with 0 / 64", "Time with 64"], rows)
+    print_table("in-bulk", ["Circuit", "0", "16", "64", "Two-qubit gates with 0 / 64", "Time with 64"], rows)
     for claim in claims:
         targets.check(*claim)
 
@@ -242,7 +242,7 @@ def main() -> None:
         print(
             "Cells are two-qubit gates / depth. A ratio is ours over the best peer's, in this run or recorded.\n"
         )
-        print_table(HEADER, [row.cells() for row in rows])
+        print_table("algorithms", HEADER, [row.cells() for row in rows])
         check(rows, targets)
     if in_bulk := [name for name in names or IN_BULK if name in IN_BULK]:
         check_in_bulk(in_bulk, targets)

@@ -95,9 +95,11 @@ def attempt(example: Any, limit: float) -> Outcome:
 
 
 def report(outcomes: list[Outcome]) -> None:
-    print_table(["Verdict", "Examples"], [*map(list, Counter(each.verdict for each in outcomes).items())])
+    print_table(
+        "bloqs", ["Verdict", "Examples"], [*map(list, Counter(each.verdict for each in outcomes).items())]
+    )
     blockers = Counter(kind for each in outcomes for kind in each.kinds)
-    print_table(["Bloq", "Examples that it blocks"], [*map(list, blockers.most_common())])
+    print_table("bloqs-refused", ["Bloq", "Examples that it blocks"], [*map(list, blockers.most_common())])
 
 
 def main() -> None:

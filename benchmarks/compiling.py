@@ -94,7 +94,7 @@ def algorithms(options: argparse.Namespace, targets: Targets) -> None:
         rows = {name: generate_and_compile(name, arguments, targets) for name, arguments in cases.items()}
         again = pandora("compile", f"shor {options.shor[-1]}@1")
     header = ["Circuit", "Qubits", "Gates", "T gates", "Stored gates", "Bytes", "Seconds", "MB"]
-    print_table(header, [row for pair in rows.values() for row in pair])
+    print_table("compiling", header, [row for pair in rows.values() for row in pair])
     targets.check(rows[f"hubbard {options.size}"][1][2] > PAPERS_HUBBARD_GATES, "Hubbard passes 7.7e9 gates")
     targets.check(again["blocks_compiled"] == 0, f"a second job compiles nothing ({again['seconds']:.1f} s)")
     extrapolate(options.shor[-2:], [rows[f"shor {bits}"] for bits in options.shor[-2:]])
@@ -115,7 +115,7 @@ def extrapolate(sizes: list[int], measured: list[list[list[Any]]]) -> None:
         rows.append(
             [f"shor {bits}", *(f"{one:.2g} to {other:.2g}" for one, other in zip(low, high, strict=True))]
         )
-    print_table(["Extrapolated", "Gates", "T gates", "Bytes", "Seconds"], rows)
+    print_table("compiling-extrapolated", ["Extrapolated", "Gates", "T gates", "Bytes", "Seconds"], rows)
 
 
 def streaming(options: argparse.Namespace, targets: Targets) -> None:
@@ -188,6 +188,7 @@ def qualtran(options: argparse.Namespace, targets: Targets) -> None:
         leaves = sum(not isinstance(each.bloq, _BookkeepingBloq) for each in flattened[0].bloq_instances)
         rows.append([f"{type(part).__name__}, flattened by Qualtran", leaves, took])
     print_table(
+        "qualtran",
         ["Bloq", "Gates", "Seconds", "Gates a second"],
         [[*row[:2], f"{row[2]:.2f}", round(row[1] / row[2])] for row in rows],
     )
@@ -199,6 +200,7 @@ def synthesis(options: argparse.Namespace, targets: Targets) -> None:
     rng = random.Random(0)
     angles = [rng.uniform(-np.pi, np.pi) for _ in range(options.angles)]
     print_table(
+        "synthesis",
         ["Epsilon", "T gates", "Qiskit's", "Expected with fallback", "ms an angle", "Qiskit's"],
         [synthesis_row(angles, epsilon, targets) for epsilon in (1e-6, 1e-10, 1e-15)],
     )
@@ -253,7 +255,7 @@ def wide_gates(options: argparse.Namespace, targets: Targets) -> None:
         )
         cnots, counts = int(decompose(for_cx, g.CLIFFORD_RZ).histogram[g.CX]), count(for_t)
         rows.append([controls, spare, cnots, theirs.count_ops()["cx"], counts.t_equivalent, counts.rotations])
-    print_table(["Controls", "Spare qubits", "CNOTs", "Qiskit's", "T gates", "Rotations"], rows)
+    print_table("wide-gates", ["Controls", "Spare qubits", "CNOTs", "Qiskit's", "T gates", "Rotations"], rows)
     targets.check(all(row[2] <= row[3] for row in rows), "no wide gate takes more CNOTs than Qiskit's")
 
 

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import io
+import math
 import multiprocessing
 import statistics
 import time
@@ -121,7 +122,7 @@ class Row:
     published: dict[str, int]
     name: str
     full: Run
-    deep: Run
+    deep: Run | None
     gadgets: Run | None
     fewest: Run | None
     """For a multiplier: with the goal t-count and 64 ancillas."""
@@ -129,23 +130,26 @@ class Row:
     others: list[Size | None]
 
     @classmethod
-    def measured(cls, line: dict[str, str], peers: list[Peer]) -> "Row":
+    def measured(cls, line: dict[str, str], peers: list[Peer], deep_up_to: float) -> "Row":
         path = corpus() / line.pop("file")
         published = {key: int(value) for key, value in line.items() if value}
         circuit, text = engine_circuit(pandora_web.read(path)), qasm_of(path)
-        full, deep = (Run.of(Optimize(effort), circuit) for effort in ("full", "deep"))
+        full, tzap = Run.of(Optimize("full"), circuit), size_of(theirs(text, "O3"))
+        others = [peer.size(text, published["t_before"]) for peer in peers]
+        if published["t_before"] > deep_up_to:
+            return cls(published, path.stem, full, None, None, None, tzap, others)
+        deep = Run.of(Optimize("deep"), circuit)
         gadgets = Run.of(Optimize("deep", ancillas=64), circuit) if published.get("todd_ancillas") else None
         request = Optimize("deep", goal="t-count", ancillas=64)
         fewest = Run.of(request, circuit) if path.stem.startswith("gf2^") else None
-        others = [peer.size(text, published["t_before"]) for peer in peers]
-        return cls(published, path.stem, full, deep, gadgets, fewest, size_of(theirs(text, "O3")), others)
+        return cls(published, path.stem, full, deep, gadgets, fewest, tzap, others)
 
     def cells(self) -> list[object]:
         known = self.published
         nam = f"{known['nam_gates']} / {known['nam_cx']}" if "nam_gates" in known else ""
         todd = f"{known.get('todd_t', '')}" + (f" ({known['todd_ancillas']})" if self.gadgets else "")
         peers = [self.tzap, nam, *(other or "–" for other in self.others)]
-        deep = self.deep.cells() + (self.gadgets.cells() if self.gadgets else ["", ""])
+        deep = [cell for run in (self.deep, self.gadgets) for cell in (run.cells() if run else ["", ""])]
         return [self.name, str(known["t_before"]), *self.full.cells(), *peers, *deep, todd]
 
     def against(self, field: str, column: str) -> tuple[float, float]:
@@ -174,6 +178,7 @@ def check_deep(rows: list[Row], targets: Targets) -> None:
     runs = [run for row in rows for run in (row.full, row.deep, row.gadgets, row.fewest) if run]
     targets.check(all(run.proved for run in runs), "every result is proved")
     targets.check(all(run.seconds <= 60 for run in runs), "every run takes at most 60 s")
+    rows = [row for row in rows if row.deep]
     targets.check(
         all(row.deep.size.t_count <= row.full.size.t_count for row in rows), "deep: never above fast"
     )
@@ -198,13 +203,14 @@ def check_multipliers(rows: list[Row], targets: Targets) -> None:
                 found <= RECORDS[row.name], f"{row.name}: {found} T gates {how} ancillas and measurement"
             )
     print()
-    print_table(MULTIPLIERS_HEADER, table)
+    print_table("multipliers", MULTIPLIERS_HEADER, table)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="only these circuits, such as tof_3")
     parser.add_argument("--peer-seconds", type=float, default=4, help="the time limit of Qiskit and PyZX")
+    parser.add_argument("--deep-up-to", type=float, default=math.inf, help="run deep only up to this T-count")
     options = parser.parse_args()
     with (corpus() / "peers.csv").open() as table:
         lines = [
@@ -216,11 +222,11 @@ def main() -> None:
     first = corpus() / "arithmetic" / "tof_3.qasm"
     Run.of(Optimize("deep", ancillas=2, budget=0.01), engine_circuit(pandora_web.read(first)))
     peers = [Peer(by_qiskit, options.peer_seconds), Peer(by_pyzx, options.peer_seconds)]
-    rows, targets = [Row.measured(line, peers) for line in lines], Targets()
+    rows, targets = [Row.measured(line, peers, options.deep_up_to) for line in lines], Targets()
     print(
         "Cells are T gates / gates / CNOT and CZ gates (ancillas). Nam et al.: gates / CNOTs. TODD: T gates.\n"
     )
-    print_table(HEADER, [row.cells() for row in rows])
+    print_table("standard-circuits", HEADER, [row.cells() for row in rows])
     check_multipliers(rows, targets)
     check_full(rows, targets)
     check_deep(rows, targets)

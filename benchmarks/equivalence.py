@@ -31,7 +31,7 @@ from benchmarks.equivalence_pairs import (
     table_one_pairs,
     without_a_gate,
 )
-from benchmarks.measure import Targets, print_table, run_process, seconds
+from benchmarks.measure import Targets, label_of, print_table, run_process, seconds
 from benchmarks.qcec_process import from_qasm, run_qcec
 from circuits.engine.equivalence.in_memory import check
 from circuits.engine.equivalence.options import Options
@@ -178,7 +178,9 @@ def print_alone(against: Path | None, folder: Path, small: bool, targets: Target
     with contextlib.ExitStack() as stack:
         checkers = [stack.enter_context(CheckerProcess(checkout)) for checkout in checkouts]
         rows = [alone_row(pair, checkers, folder, targets) for pair in every_pair(folder, small)]
-    print_table(["Pair", "ms", *([f"{against}, ms", "Ratio"] if against else [])], rows)
+    print_table(
+        "checker-alone", ["Pair", "ms", *([f"{label_of(against)}, ms", "Ratio"] if against else [])], rows
+    )
 
 
 def parsed_arguments() -> argparse.Namespace:
@@ -204,19 +206,23 @@ def run_parts(arguments: argparse.Namespace, folder: Path, targets: Targets) -> 
         print_alone(arguments.against, folder, arguments.small, targets)
     if "figure-6" in parts:
         rows = [row for size in FIGURE_SIX_SIZES for row in figure_six(*size, arguments.most, targets)]
-        print_table(["Pair", "Pandora", "Tableau alone", "LinearFunction", "QCEC", "Ratio"], rows)
+        print_table(
+            "checker-cnots", ["Pair", "Pandora", "Tableau alone", "LinearFunction", "QCEC", "Ratio"], rows
+        )
     if "standard" in parts:
         rows = [standard_row(*each, folder, arguments.least, targets) for each in standard_circuits().items()]
         print_table(
-            ["Circuit", "Qubits", "Ours", "QCEC", "Ratio", "tzap's", "QCEC", "Ratio", "Refuted in"], rows
+            "checker-standard",
+            ["Circuit", "Qubits", "Ours", "QCEC", "Ratio", "tzap's", "QCEC", "Ratio", "Refuted in"],
+            rows,
         )
     if "table-1" in parts:
         rows = [table_one_row(*pair, arguments.limit, targets) for pair in table_one_pairs()]
         columns = [title for strategy in _TABLE_ORDER for title in (f"{strategy}: nodes", "s")]
-        print_table(["Pair", "n", "G", "G'", *columns, "auto", "QCEC"], rows)
+        print_table("checker-diagrams", ["Pair", "n", "G", "G'", *columns, "auto", "QCEC"], rows)
     if "wide" in parts:
         rows = [row for shape in ("chain", "ladder") for row in wide_rows(shape, folder, targets)]
-        print_table(["Shape", "Qubits", "s", "MB"], rows)
+        print_table("checker-wide", ["Shape", "Qubits", "s", "MB"], rows)
 
 
 def main() -> None:

@@ -75,7 +75,7 @@ def main() -> None:
             targets.check(stored[0] < 1, f"{name}: a version's first estimate takes under a second")
             targets.check(max(in_memory[1], stored[1], older[1]) < 1, f"{name}: repeats take under a second")
     times = ["First, in memory", "Repeat", "First, stored", "Repeat", "First, older version", "Repeat"]
-    print_table(["Circuit", "Physical qubits", "Time", "Bounds", *times], rows)
+    print_table("estimates", ["Circuit", "Physical qubits", "Time", "Bounds", *times], rows)
     targets.exit()
 
 

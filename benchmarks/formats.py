@@ -105,6 +105,7 @@ def against_qiskit(folder: Path, gates: int, scale: int, targets: Targets) -> No
         ("Pandora Web", scale * gates, grown),
     ]
     print_table(
+        "reading",
         ["Reader", "Gates", "Reading, s", "Whole process, s", "Peak MB"],
         [
             [name, size, f"{taken:.2f}", f"{run.seconds:.2f}", round(run.megabytes)]
@@ -141,7 +142,7 @@ def defined_gates(folder: Path, calls: int, targets: Targets) -> None:
         targets.check(
             ours < theirs, f"{calls:,} calls in {title} in less time than Qiskit takes for {share:,}"
         )
-    print_table(["Format", "Reader", "Calls of a defined gate", "Reading, s"], rows)
+    print_table("reading-calls", ["Format", "Reader", "Calls of a defined gate", "Reading, s"], rows)
 
 
 def by_format(folder: Path, gates: int) -> None:
@@ -157,7 +158,7 @@ def by_format(folder: Path, gates: int) -> None:
     for name, circuit in [("qasm2", whole), ("qasm3", whole), ("qc", whole), ("cirq", part), ("qpy", part)]:
         (taken,) = best_seconds(functools.partial(pw.write, circuit, "/dev/null", name), rounds=1)
         rows.append([f"Write {name}", f"{circuit.gates / taken / 1e6:.2f}"])
-    print_table(["Work", "Million gates a second"], rows)
+    print_table("format-speeds", ["Work", "Million gates a second"], rows)
 
 
 def hierarchy(targets: Targets) -> None:

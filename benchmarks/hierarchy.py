@@ -119,7 +119,7 @@ def main() -> None:
         "Times compile's",
         "MB",
     ]
-    print_table(header, rows)
+    print_table("hierarchy", header, rows)
     targets.exit()
 
 

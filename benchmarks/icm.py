@@ -111,6 +111,7 @@ def adders(sizes: list[int], eager_limit: int, targets: Targets) -> None:
             ]
         )
     print_table(
+        "icm",
         ["Circuit", "ICM wires", "Rewriting", "Eager", "Recycling", "Ratio", "Wires left", "Lower bound"],
         rows,
     )
@@ -157,7 +158,7 @@ def ordinary_circuits() -> None:
                 spans["span"],
             ]
         )
-    print_table(["Circuit", "Wires", "Recycled", "Lower bound", "Span", "Reordered"], rows)
+    print_table("recycling", ["Circuit", "Wires", "Recycled", "Lower bound", "Span", "Reordered"], rows)
 
 
 def main() -> None:

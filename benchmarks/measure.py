@@ -1,6 +1,7 @@
 """Timing, tables and targets for every benchmark."""
 
 import contextlib
+import csv
 import os
 import subprocess
 import sys
@@ -64,11 +65,22 @@ def temporary_store() -> Iterator[None]:
             yield
 
 
-def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """In Markdown, ready for the docs."""
+def print_table(name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """In Markdown. It also becomes NAME.csv in the folder PANDORA_TABLES, if that is set."""
     for row in [header, ["---"] * len(header), *rows]:
         print("| " + " | ".join(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row) + " |")
     print(flush=True)
+    if folder := os.environ.get("PANDORA_TABLES"):
+        with Path(folder, f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, lineterminator="\n").writerows([header, *rows])
+
+
+def label_of(checkout: Path) -> str:
+    """Its commit, which means the same on any machine."""
+    found = subprocess.run(
+        ["git", "rev-parse", "--short", "HEAD"], cwd=checkout, capture_output=True, text=True
+    )
+    return found.stdout.strip() or checkout.name
 
 
 class Targets:

@@ -36,11 +36,12 @@ def main() -> None:
         size, keys = path.stat().st_size, {stored("back")[0], engine_circuit(pw.read(path)).root.key}
     stats = json.loads(runs["stats of the file"].output.splitlines()[-1])
     print_table(
+        "native-file-size",
         ["Bits", "Gates", "Stored gates", "Stored bytes", "File bytes", "Ratio"],
         [[bits, stats["gates"], stats["stored_gates"], payloads, size, f"{size / payloads:.2f}"]],
     )
     rows = [[name, f"{run.seconds:.1f}", f"{run.megabytes:.0f}"] for name, run in runs.items()]
-    print_table(["Command", "Seconds", "Peak MB"], rows)
+    print_table("native-file", ["Command", "Seconds", "Peak MB"], rows)
     targets.check(keys == {key}, "the root hash is the same, in Python and in the store")
     targets.check(size <= 2 * payloads, "the file is at most twice the stored size")
     targets.exit()

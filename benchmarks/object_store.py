@@ -58,7 +58,7 @@ def main() -> None:
     rows = [
         [place, gates, f"{seconds:.1f}", f"{log / 1e6:.2f}"] for place, (seconds, log, _) in results.items()
     ]
-    print_table(["Blocks in the", "Gates", "Seconds", "Log, MB"], rows)
+    print_table("object-store", ["Blocks in the", "Gates", "Seconds", "Log, MB"], rows)
     (seconds, log, root), (bucket_seconds, bucket_log, bucket_root) = results.values()
     targets = Targets()
     targets.check(bucket_root == root, "the results have the same root hash")

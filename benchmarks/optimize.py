@@ -100,6 +100,8 @@ def judged(
 
 def whole_processes(folder: Path, small: bool, targets: Targets) -> Iterator[list[object]]:
     source, gates, times = folder / "source.qasm", 10**5 if small else 10**7, 2 if small else 20
+    source.write_text((corpus() / "arithmetic/tof_3.qasm").read_text())
+    yield whole_process("tof_3", source, 0, 1 if small else 7, targets)
     text = (corpus() / _HWB12).read_text()
     source.write_text(text)
     yield whole_process("hwb12", source, 1 / 1.3, 1 if small else 7, targets)
@@ -121,7 +123,9 @@ def main() -> None:
     if not small:
         rows += [warm(file, "full", 2, 2, targets) for file in (_HWB12, _GF128)]
     times = ["Pandora, with proof", "tzap", "Ratio", "Pandora, without proof"]
-    print_table(["Input", "Efforts", *times, "Our T-count", "tzap's T-count", "Peak memory"], rows)
+    print_table(
+        "optimiser-speed", ["Input", "Efforts", *times, "Our T-count", "tzap's T-count", "Peak memory"], rows
+    )
     targets.exit()
 
 

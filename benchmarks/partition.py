@@ -50,7 +50,7 @@ def quality(targets: Targets) -> None:
                 rows.append([name.split("/")[1].rsplit(".")[0], form, *counts, report["classes"]])
     worst = max(row[4] for row in rows)
     header = ["Circuit", "Form", "Gates", "Parts", "÷ fewest", "Cut wires", "Slicing cuts", "Classes"]
-    print_table(header, [[*row[:4], f"{row[4]:.3f}", *row[5:]] for row in rows])
+    print_table("partition-quality", header, [[*row[:4], f"{row[4]:.3f}", *row[5:]] for row in rows])
     targets.check(worst <= 1.25, f"at most 1.25 times the fewest possible parts: {worst:.3f} at worst")
     for form, (ours, theirs) in cuts.items():
         targets.check(ours <= theirs, f"{form}, no more cut wires than slicing: {ours:,} against {theirs:,}")
@@ -128,7 +128,7 @@ def speed(targets: Targets, gates: int, widths: list[int]) -> None:
         "Python's union-find alone",
     ]
     print(f"Millions of gates a second, on {gates:,} random gates")
-    print_table(header, rows)
+    print_table("partition-speed", header, rows)
     streaming(run_job(REQUEST, version, workers=2))
 
 
@@ -142,7 +142,9 @@ def streaming(job: Any) -> None:
     rows = [
         [name, millions(gates, time), round(parts / time)] for name, time in zip(ways, times, strict=True)
     ]
-    print_table(["OpenQASM out, one core", "Million gates a second", "Parts a second"], rows)
+    print_table(
+        "partition-output", ["OpenQASM out, one core", "Million gates a second", "Parts a second"], rows
+    )
 
 
 def memory(targets: Targets, gates: int) -> None:
@@ -157,7 +159,9 @@ def memory(targets: Targets, gates: int) -> None:
         process = run_process("pandora", "partition", version.circuit.name)
         stored = Attachment.objects.filter(job__source=version).aggregate(size=Sum(Length("data")))["size"]
         rows.append([size, round(process.megabytes), f"{stored / size:.2f}"])
-    print_table(["Random gates on 32 qubits", "Peak memory, MB", "Stored bytes a gate"], rows)
+    print_table(
+        "partition-memory", ["Random gates on 32 qubits", "Peak memory, MB", "Stored bytes a gate"], rows
+    )
     targets.check(rows[1][1] <= 1.5 * rows[0][1], "four times the gates take at most 1.5 times the memory")
 
 
@@ -181,7 +185,11 @@ def hubbard(cases: list[str]) -> None:
             [f"{size}×{size}", steps, report["gates"], cut, report["parts"], report["classes"], *times, rate]
         )
     header = ["Lattice", "Steps", "Gates", "Operations cut", "Parts", "Classes"]
-    print_table([*header, "Build, s", "Compile, s", "Partition, s", "Out, million gates a second"], rows)
+    print_table(
+        "partition-hubbard",
+        [*header, "Build, s", "Compile, s", "Partition, s", "Out, million gates a second"],
+        rows,
+    )
 
 
 def main() -> None:

@@ -80,7 +80,7 @@ def compare(sizes: dict[str, int], jobs: list[str]) -> None:
             quick = found["check"] <= max(_TIMES_THE_JOB * found["job"], _LEAST_SECONDS)
             met = found["verdict"] == "equivalent" and quick and run.megabytes < _MEGABYTES
             targets.check(met, f"{name}, {job}: proved within 3 times the job's time or 5 s, and under 2 GB")
-    print_table(["Circuit", "Job", "Its proof", "equiv", "Job, s", "equiv, s", "Ratio", "MB"], rows)
+    print_table("proofs", ["Circuit", "Job", "Its proof", "equiv", "Job, s", "equiv, s", "Ratio", "MB"], rows)
     targets.exit()
 
 

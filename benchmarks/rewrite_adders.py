@@ -60,7 +60,9 @@ def main() -> None:
         kernel = report_of(replace(short, engine="kernel", workers=1), 64)
         full = report_of(replace(FIGURE_11, seconds=arguments.seconds), 64)
     others = [row_of(f"Adder64, {arguments.seconds:g} s", full), row_of("Adder64, kernel engine", kernel)]
-    print_table(["Circuit", "T-count before", "After", "Rewrites", "Check"], sweep + others)
+    print_table(
+        "rewriting-adders", ["Circuit", "T-count before", "After", "Rewrites", "Check"], sweep + others
+    )
     print(
         f"From one worker to two, sharing Adder256's gates: {two['rewrites'] / one['rewrites']:.2f} times the rewrites"
     )

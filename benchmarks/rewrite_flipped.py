@@ -190,7 +190,7 @@ def against_peers(cnots: int, rounds: int, targets: Targets) -> dict[int, dict[s
         )
     print(f"Milliseconds to rewrite / to load, with {cnots:,} CNOTs")
     rows = [[f"{flips / cnots:.1%}", *map(_cell, each.values())] for flips, each in table.items()]
-    print_table(["Flipped", *times], rows)
+    print_table("rewriting-flipped", ["Flipped", *times], rows)
     return table
 
 
@@ -207,7 +207,11 @@ def by_size(cnots: int, small: dict[int, dict[str, np.ndarray]], targets: Target
         sizes += [(cnots + 4 * flips, flips, 1), (10 * cnots + 4 * flips, flips, 1)]
         times += [each["SQL"][1], large[1]]
     print("SQL engine: milliseconds to rewrite / to load")
-    print_table(["Matches", f"{cnots:,} CNOTs", f"{10 * cnots:,} CNOTs", "and to checkpoint those"], rows)
+    print_table(
+        "rewriting-by-size",
+        ["Matches", f"{cnots:,} CNOTs", f"{10 * cnots:,} CNOTs", "and to checkpoint those"],
+        rows,
+    )
     s, r, fixed = np.linalg.lstsq(np.array(sizes), np.array(times))[0]
     saved = [each["SQL"][1] - each["SQL, 2 workers"][1] for each in small.values()]
     c = r / 2 - np.polyfit(list(small), saved, 1)[0]

@@ -97,7 +97,7 @@ def check_answers(bits: int, targets: Targets) -> None:
             right &= is_right
         if name == "Gidney adder":
             found = pw.run(with_a_dirty_ancilla(circuit), {"a": 1, "b": 1})["outcome"] == "broken"
-    print_table([f"At {bits} bits", "Goal", "Gates", "Seconds", "Right"], rows)
+    print_table("run-answers", [f"At {bits} bits", "Goal", "Gates", "Seconds", "Right"], rows)
     targets.check(right, "every sum, product and power is right, before and after each goal")
     targets.check(found, "a planted dirty ancilla is found")
 
@@ -139,7 +139,7 @@ def check_speed(bits: int, flat_gates: int, targets: Targets) -> None:
             [name, circuit.gates, f"{streaming:.2f}", f"{following:.2f}", f"{following / streaming:.2f}"]
         )
         worst = max(worst, following / streaming)
-    print_table(["Circuit", "Gates", "Streaming, s", "Following, s", "Ratio"], rows)
+    print_table("run-speed", ["Circuit", "Gates", "Streaming, s", "Following, s", "Ratio"], rows)
     targets.check(worst <= MOST_RATIO, f"following takes at most {MOST_RATIO} times as long as streaming")
 
 

@@ -125,17 +125,17 @@ def main() -> None:
     parser.add_argument(
         "--one-worker", type=float, default=1e8, help="the size that is also run on one worker"
     )
-    arguments, targets, costs = parser.parse_args(), Targets(), []
+    arguments, targets, costs, table = parser.parse_args(), Targets(), [], []
     with temporary_store(), Fleet(2) as fleet:
         from circuits.jobs.kinds.optimize import Optimize
 
         fleet.run(Optimize("fast"), fleet.run(generate(5 * 10**6, seed=2)).job.result)
         for gates in map(int, arguments.gates):
             rows, cost = stages(fleet, gates, gates == arguments.one_worker, targets)
-            print_table(
-                ["Stage", "Gates", "Seconds", "Million gates/s", "Bytes a gate", "Largest process, MB"], rows
-            )
+            table += rows
             costs.append(cost)
+        header = ["Stage", "Gates", "Seconds", "Million gates/s", "Bytes a gate", "Largest process, MB"]
+        print_table("scale", header, table)
         growth = max(last / min(earlier) for *earlier, last in zip(costs[0], *costs, strict=True))
         targets.check(growth <= 1.25, f"the cost a gate stays flat (at most {growth:.2f} times the lowest)")
         cancelling(fleet, targets)

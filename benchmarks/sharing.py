@@ -79,6 +79,7 @@ def main() -> None:
                 fleet.idle_since()
                 rows.append((name, alone, beside, beside / alone))
     print_table(
+        "fair-shares",
         ["Beside", "Alone, s", "Beside it, s", "Ratio"],
         [[name, *(f"{each:.2f}" for each in figures)] for name, *figures in rows],
     )

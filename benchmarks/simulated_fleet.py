@@ -291,7 +291,7 @@ def print_batches(job: Any) -> None:
         )
         last = end
     rows.append(["the new version", "", f"{(job.finished - last).total_seconds():.2f}", ""])
-    print_table(["Batch", "Tasks", "Planning before it, s", "Seconds"], rows)
+    print_table("simulated-fleet", ["Batch", "Tasks", "Planning before it, s", "Seconds"], rows)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Whole processes: short commands beside Python's import of NumPy and Numba, `optimize` beside tzap, and the first run."""
+"""Whole processes: short commands beside Python's import of NumPy and Numba, and the first run."""
 
 import argparse
 import compileall
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import Targets, best_seconds, corpus, print_table, run_process, seconds
+from benchmarks.measure import Targets, best_seconds, corpus, label_of, print_table, run_process, seconds
 
 ROOT = Path(__file__).parent.parent
 
@@ -34,31 +34,12 @@ def short_commands(tiny: Path, folder: Path, rounds: int, targets: Targets) -> N
     ours = (command("pandora", *line) for line in lines.values())
     floor, *times = best_seconds(command("python", "-c", "import numpy, numba"), *ours, rounds=rounds)
     rows = [[name, f"{time:.2f} s", f"{time / floor:.2f}"] for name, time in zip(lines, times, strict=True)]
-    print_table([f"On {tiny.stem}", "Time", "Ratio"], [["import numpy, numba", f"{floor:.2f} s", "1"], *rows])
-    targets.check(max(times) <= 1.3 * floor, "each command takes at most 1.3 times as long as that import")
-
-
-def beside_tzap(file: Path, folder: Path, rounds: int) -> list[float]:
-    return best_seconds(
-        command("pandora", "optimize", file, "--effort", "fast", "-o", folder / "ours.qasm"),
-        command("tzap", "-O1", "--decompose-ccx", file, "-o", folder / "theirs.qasm"),
-        rounds=rounds,
+    print_table(
+        "start-up",
+        [f"On {tiny.stem}", "Time", "Ratio"],
+        [["import numpy, numba", f"{floor:.2f} s", "1"], *rows],
     )
-
-
-def whole_processes(tiny: Path, folder: Path, rounds: int, gates: int, targets: Targets) -> None:
-    large = folder / "random.qasm"
-    run_process("pandora", "generate", "random", "--qubits", 64, "--gates", gates, "-o", large)
-    times = {
-        tiny.stem: beside_tzap(tiny, folder, rounds),
-        "hwb12": (middle := beside_tzap(tiny.with_name("hwb12.qasm"), folder, rounds)),
-        f"{gates:,} random gates": (long := beside_tzap(large, folder, rounds=1)),
-    }
-    rows = [[name, f"{we:.2f} s", f"{they:.2f} s", f"{we / they:.2f}"] for name, (we, they) in times.items()]
-    print_table(["Input", "fast, with its proof", "tzap O1", "Ratio"], rows)
-    targets.check(middle[0] <= 1.3 * middle[1], "hwb12 takes at most 1.3 times as long as tzap")
-    if gates >= 10**7:
-        targets.check(5 * long[0] <= long[1], "ten million gates: 5 times as fast as tzap")
+    targets.check(max(times) <= 1.3 * floor, "each command takes at most 1.3 times as long as that import")
 
 
 def first_runs(checkout: Path, tiny: Path) -> list[float]:
@@ -73,9 +54,9 @@ def first_runs(checkout: Path, tiny: Path) -> list[float]:
 def first_run(tiny: Path, other: Path | None, targets: Targets) -> None:
     times = {"This checkout": (ours := first_runs(ROOT, tiny))}
     if other:
-        times[other.name] = theirs = first_runs(other.resolve(), tiny)
+        times[label_of(other)] = theirs = first_runs(other.resolve(), tiny)
     rows = [[name, *(f"{time:.1f} s" for time in each)] for name, each in times.items()]
-    print_table(["With an empty cache", "First stats", "Then optimize"], rows)
+    print_table("first-run", ["With an empty cache", "First stats", "Then optimize"], rows)
     if other:
         for name, we, they in zip(("stats", "optimize"), ours, theirs, strict=True):
             targets.check(2 * we <= they, f"the first {name} takes at most half as long as in {other.name}")
@@ -83,17 +64,16 @@ def first_run(tiny: Path, other: Path | None, targets: Targets) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--small", action="store_true", help="one round, 100,000 gates, and no first run")
+    parser.add_argument("--small", action="store_true", help="one round, and no first run")
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT", help="also time the first run of this one")
     arguments, targets = parser.parse_args(), Targets()
-    rounds, gates = (1, 10**5) if arguments.small else (5, 10**7)
+    rounds = 1 if arguments.small else 5
     tiny = (corpus() / "arithmetic" / "tof_3.qasm").resolve()
     # As an installation does. Python may have been told not to write bytecode itself.
     for package in ("circuits", "pandora_web"):
         compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         short_commands(tiny, Path(folder), rounds, targets)
-        whole_processes(tiny, Path(folder), rounds, gates, targets)
     if not arguments.small:
         first_run(tiny, arguments.beside, targets)
     targets.exit()

@@ -38,7 +38,7 @@ def main() -> None:
             gates, size = report.get("after", report)["gates"], stored_bytes() - before
             targets.check(size <= 2 * gates, f"{title}: at most 2 bytes a gate")
             rows.append([title, gates, size, f"{size / gates:.2f}"])
-    print_table(["Circuit", "Gates", "Bytes", "Bytes a gate"], rows)
+    print_table("storage", ["Circuit", "Gates", "Bytes", "Bytes a gate"], rows)
     targets.exit()
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.fleet import Fleet, generate
-from benchmarks.measure import Targets, print_table, temporary_store
+from benchmarks.measure import Targets, label_of, print_table, temporary_store
 
 _WARM_UP_GATES = 5 * 10**6
 
@@ -45,7 +45,7 @@ def compare(other: Path, gates: int) -> None:
     ours, theirs = runs = [measure_in(checkout, gates) for checkout in checkouts]
     rows = [
         [
-            checkout,
+            label_of(checkout),
             f"{run['seconds']:.1f}",
             f"{run['processor']:.1f}",
             round(run["megabytes"]),
@@ -53,7 +53,11 @@ def compare(other: Path, gates: int) -> None:
         ]
         for checkout, run in zip(checkouts, runs, strict=True)
     ]
-    print_table(["Checkout", "Seconds", "CPU seconds", "Largest process, MB", "T-count", "Gates"], rows)
+    print_table(
+        "stored-speed",
+        ["Checkout", "Seconds", "CPU seconds", "Largest process, MB", "T-count", "Gates"],
+        rows,
+    )
     ratio = ours["seconds"] / theirs["seconds"]
     targets.check(ours["proof"] == theirs["proof"] == "proved", "both results are proved")
     targets.check(ours["counts"] == theirs["counts"], "they have the same counts")

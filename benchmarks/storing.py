@@ -95,6 +95,7 @@ def against_copy(gates: int, row_count: int, targets: Targets) -> None:
         ["COPY of text that is already formatted", ready / row_count, row_bytes / row_count],
     ]
     print_table(
+        "storing",
         ["Way", "Gates a second", "Blocks are faster by", "Bytes a gate"],
         [[way, round(1 / cost), f"{cost / blocks:.0f}", f"{size:.2f}"] for way, cost, size in table],
     )
@@ -141,7 +142,7 @@ def costs(gates: int) -> None:
         "Transactions",
         "Tasks",
     ]
-    print_table([*header, "Samples"], rows)
+    print_table("window-costs", [*header, "Samples"], rows)
 
 
 def main() -> None:

@@ -95,7 +95,7 @@ def main() -> None:
         if not options.names or Path(line["file"]).stem in options.names
     ]
     print(f"t-count measures, and adds up to {ANCILLAS} ancillas. tzap does neither.\n")
-    print_table(HEADER, [row.cells() for row in rows])
+    print_table("t-count", HEADER, [row.cells() for row in rows])
     targets = Targets()
     targets.check(all(row.t_count <= row.floor for row in rows), "at most 4 T gates for each distinct AND")
     targets.check(all(row.t_count <= row.tzap for row in rows if row.tzap), "at most tzap's T-count")

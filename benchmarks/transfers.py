@@ -54,7 +54,7 @@ def transfer(fleet: Fleet, port: int, gates: int, targets: Targets) -> None:
     print(
         f"{gates:,} gates, {size / 1e9:.2f} GB, imported by {job.tasks.filter(index__gte=0).count()} tasks.\n"
     )
-    print_table(["Stage", "Seconds", "MB a second", "Largest process, MB"], rows)
+    print_table("transfers", ["Stage", "Seconds", "MB a second", "Largest process, MB"], rows)
     targets.check(job.result.root_id == version.root_id, "the imported circuit has the same root hash")
     targets.check(max(run.megabytes for run in runs.values()) <= 1000, "no process is above 1 GB")
 

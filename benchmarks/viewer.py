@@ -98,7 +98,7 @@ def viewing(client: Client, targets: Targets, large: int, bits: int, requests: i
         "Of the calls alone, ms",
         "Largest answer, kB",
     ]
-    print_table(header, [row for _, _, row in results.values()])
+    print_table("viewer", header, [row for _, _, row in results.values()])
     for shape in ("flat", "hierarchical"):
         ratio = results[shape, large][0] / results[shape, 10**6][0]
         targets.check(

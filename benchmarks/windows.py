@@ -62,7 +62,9 @@ def main() -> None:
         loss, place = windowed / single - 1, "random qubits" if scattered else "the first qubits"
         targets.check(loss <= 0.01, f"{len(suite)} circuits on {place}: windows cost at most 1% in T-count")
         rows.append([place, root.counts.lowered, root.counts.t_equivalent, single, windowed, f"{loss:+.3%}"])
-    print_table(["Circuits on", "Gates, lowered", "T-count", "One window", "Windows", "Cost"], rows)
+    print_table(
+        "windows", ["Circuits on", "Gates, lowered", "T-count", "One window", "Windows", "Cost"], rows
+    )
     targets.exit()
 
 

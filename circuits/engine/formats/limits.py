@@ -20,7 +20,7 @@ MAX_FLAT_QASM3 = 1 << 28
 MAX_QUIRK_BYTES = 32 << 20
 MAX_QUIRK_WIRES = 1024
 
-_DEFAULTS = {
+DEFAULTS = {
     "UPLOAD_MB": 1 << 16,
     "UNPACKED_MB": 1 << 18,
     "READER_MB": 4096,
@@ -31,7 +31,7 @@ _DEFAULTS = {
 
 def adjustable(name: str) -> int:
     """A limit that the environment variable PANDORA_MAX_<name> can change."""
-    text = os.environ.get(f"PANDORA_MAX_{name}", "").strip() or str(_DEFAULTS[name])
+    text = os.environ.get(f"PANDORA_MAX_{name}", "").strip() or str(DEFAULTS[name])
     if not text.isdecimal() or not int(text):
         raise CircuitError(f"PANDORA_MAX_{name} must be a whole number above 0, not {text!r}")
     return int(text)
