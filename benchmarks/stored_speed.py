@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.fleet import Fleet, generate
-from benchmarks.measure import Targets, label_of, print_table, temporary_store
+from benchmarks.measure import Targets, print_table, temporary_store
 
 _WARM_UP_GATES = 5 * 10**6
 
@@ -41,6 +41,9 @@ def measure_in(checkout: Path, gates: int) -> dict[str, Any]:
 
 
 def compare(other: Path, gates: int) -> None:
+    # The other checkout, which also imports this file, may lack it.
+    from benchmarks.measure import label_of
+
     checkouts, targets = [Path(__file__).parent.parent, other], Targets()
     ours, theirs = runs = [measure_in(checkout, gates) for checkout in checkouts]
     rows = [

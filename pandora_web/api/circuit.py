@@ -56,18 +56,22 @@ class Circuit:
 
     @property
     def qubits(self) -> int:
+        """How many qubits it has."""
         return self._inner.layout.qubits
 
     @property
     def clbits(self) -> int:
+        """How many classical bits it has."""
         return self._inner.layout.clbits
 
     @property
     def gates(self) -> int:
+        """Its gates, measurements and resets, every time that they run."""
         return self._inner.counts.gates
 
     @property
     def t_count(self) -> int:
+        """The T gates that are written in it, without those that its Toffolis will need."""
         return self._inner.counts.t_count
 
     @property

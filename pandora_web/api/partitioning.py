@@ -33,10 +33,12 @@ class Part:
 
     @property
     def qasm(self) -> str:
+        """The part as OpenQASM."""
         return self._written.text.decode()
 
     @property
     def circuit(self) -> Circuit:
+        """The part, on its own wires."""
         return Circuit(self._written.circuit)
 
     def __repr__(self) -> str:

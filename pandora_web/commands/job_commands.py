@@ -110,10 +110,9 @@ def run_request(session: Session, request: JobKind, arguments: argparse.Namespac
     stored = not any(map(is_file, references)) if references else name is not None
     if name is not None and not stored:
         raise CircuitError("--name stores the result, which needs a stored circuit: import the file first")
+    output = (file_format, arguments.output) if file_format else None
     circuit, report = (
-        _as_job(session, request, references, name)
-        if stored
-        else _here(session, request, references, file_format and (file_format, arguments.output))
+        _as_job(session, request, references, name) if stored else _here(session, request, references, output)
     )
     if circuit:
         deliver(circuit, arguments, file_format, report if stored else None)
