@@ -15,7 +15,7 @@ from circuits.store.database import BucketOutageError, WrongBucketError
 from circuits.store.objects.address import Address
 
 if TYPE_CHECKING:
-    from obstore.store import S3Store
+    from obstore.store import S3Credential, S3Store
 
 NOT_SET = "this store keeps its blocks in an object store: set PANDORA_OBJECT_STORE"
 
@@ -35,6 +35,9 @@ def client_for(address: Address) -> "S3Store":
     """Whatever decides where a request goes is spelled out, since the client would take it from AWS_ variables."""
     from obstore.store import S3Store
 
+    def keys() -> "S3Credential":
+        return {"access_key_id": address.key, "secret_access_key": address.secret, "expires_at": None}
+
     return S3Store(
         address.bucket,
         prefix=address.folder or None,
@@ -44,11 +47,7 @@ def client_for(address: Address) -> "S3Store":
         virtual_hosted_style_request=False,
         s3_express=False,
         skip_signature=False,
-        credential_provider=lambda: {
-            "access_key_id": address.key,
-            "secret_access_key": address.secret,
-            "expires_at": None,
-        },
+        credential_provider=keys,
         client_options={
             "allow_http": address.endpoint.startswith("http:"),
             "timeout": "20s",
