@@ -143,7 +143,7 @@ class Replay:
         done = [
             [stable_name(task.step), {key: task.work[key] for key in ("blocks", "params")}] for task in batch
         ]
-        if done != json.loads(json.dumps(wanted)) or any(map(is_outdated, batch)):
+        if _meaning(done) != _meaning(wanted) or any(map(is_outdated, batch)):
             start_afresh(self._planner, self._lease)
             raise Awaiting
 
@@ -180,6 +180,11 @@ class Replay:
             if memo := memos.get(bytes.fromhex(task.work["memo"] or "")):
                 task.result, task.change = memo.result, memo.change
                 task.open, task.remembered, task.progress = False, True, 1
+
+
+def _meaning(work: object) -> object:
+    """As JSON, without the summaries of rules, which only describe them."""
+    return json.loads(json.dumps(work), object_hook=lambda fields: fields | {"summary": None})
 
 
 def _record(step: Step, work: Work) -> dict[str, Any]:
