@@ -133,6 +133,7 @@ def test_a_person_is_spared_the_plot_and_long_lists(run, tmp_path, capsys):
     main(["icm", "in"])
     text = capsys.readouterr().out
     assert "Plot" not in text and "--json prints all" in text and len(text) < 2000
+    assert text.startswith("T-count 0, from 500, with 500 |A⟩ states instead.")
 
 
 def test_the_same_from_python():

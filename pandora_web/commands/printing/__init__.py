@@ -13,7 +13,7 @@ from pandora_web.commands.printing.headlines import headline
 _NOT_LISTED: tuple[str, ...] = ("before", "after", "counts", "plot", "t_count_by_compile", *STAT_LABELS)
 _NOT_LISTED += tuple(f"{key}_is_exact" for key in STAT_LABELS)
 _IN_THE_HEADLINE = ("name", "version", "proof", "not_proved_because")
-_LABELS = STAT_LABELS | {"two_qubit_gates_lowered": "CNOT and CZ gates before"}
+_LABELS = STAT_LABELS | {"two_qubit_gates_lowered": "CNOT and CZ gates before", "cnots": "CNOTs"}
 _LONGEST_VALUE = 1000
 # These are typed again, so they get no thousands separators.
 _IDENTIFIERS = ("version", "job", "table", "resume", "matches", "order", "modulus", "base")

@@ -54,6 +54,10 @@ def _changes(report: Stats) -> Iterator[str]:
             # The T gates stand for the rotations, so a percentage of the T gates before would mislead.
             yield f"{row.label} {row.after}, from {row.before} and {counted(rotations, 'other rotation')}."
             continue
+        if (a_states := report.get("a_states")) and row is rows[0]:
+            # ICM form spends one for each T gate, which is no saving.
+            yield f"{row.label} {row.after}, from {row.before}, with {counted(a_states, '|A⟩ state')} instead."
+            continue
         before = (
             f"against {row.before} by plain compile" if optimised and row is rows[0] else f"from {row.before}"
         )
