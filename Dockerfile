@@ -1,4 +1,4 @@
-# One image for the web server, the workers and the commands: see docs/deployment.md.
+# One image for the web server, the workers and the commands: see docs/guides/deployment.md.
 FROM python:3.11-slim AS build
 RUN pip install --no-cache-dir uv
 WORKDIR /source

@@ -1,4 +1,4 @@
-# A whole stack. Its three secrets have no defaults: see docs/deployment.md.
+# A whole stack. Its three secrets have no defaults: see docs/guides/deployment.md.
 name: pandora
 
 x-pandora: &pandora
@@ -6,9 +6,9 @@ x-pandora: &pandora
   init: true
   restart: unless-stopped
   environment:
-    DATABASE_URL: postgres://pandora:${POSTGRES_PASSWORD:?see docs/deployment.md}@postgres:5432/pandora
-    REDIS_URL: redis://:${REDIS_PASSWORD:?see docs/deployment.md}@redis:6379/0
-    PANDORA_SECRET_KEY: ${PANDORA_SECRET_KEY:?see docs/deployment.md}
+    DATABASE_URL: postgres://pandora:${POSTGRES_PASSWORD:?see docs/guides/deployment.md}@postgres:5432/pandora
+    REDIS_URL: redis://:${REDIS_PASSWORD:?see docs/guides/deployment.md}@redis:6379/0
+    PANDORA_SECRET_KEY: ${PANDORA_SECRET_KEY:?see docs/guides/deployment.md}
     PANDORA_OBJECT_STORE: ${PANDORA_OBJECT_STORE:-}
     PANDORA_KEEP_FREED_DAYS: ${PANDORA_KEEP_FREED_DAYS:-}
     PANDORA_HOSTS: ${PANDORA_HOSTS:-}
@@ -32,7 +32,7 @@ services:
     environment:
       POSTGRES_USER: pandora
       POSTGRES_DB: pandora
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?see docs/deployment.md}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?see docs/guides/deployment.md}
     volumes: ["postgres:/var/lib/postgresql"]
     healthcheck:
       # Over TCP, which the image opens only once it has made the database.
@@ -44,14 +44,14 @@ services:
     image: valkey/valkey:9
     restart: unless-stopped
     # It carries wake-ups only, so it saves nothing.
-    command: [valkey-server, --save, "", --maxmemory-policy, noeviction, --requirepass, "${REDIS_PASSWORD:?see docs/deployment.md}"]
+    command: [valkey-server, --save, "", --maxmemory-policy, noeviction, --requirepass, "${REDIS_PASSWORD:?see docs/guides/deployment.md}"]
     environment:
-      REDISCLI_AUTH: ${REDIS_PASSWORD:?see docs/deployment.md}
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?see docs/guides/deployment.md}
     healthcheck:
       test: [CMD-SHELL, valkey-cli ping | grep -q PONG]
       interval: 5s
 
-  # Only with the profile `objects`: see docs/object-store.md.
+  # Only with the profile `objects`: see docs/reference/operations.md.
   objects:
     image: chrislusf/seaweedfs:4.48
     profiles: [objects]
@@ -64,7 +64,7 @@ services:
     # Only the S3 port asks for a key, so the others stay on the container's loopback.
     command:
       - |
-        test -n "$$SECRET" || { echo "set OBJECT_STORE_SECRET: see docs/object-store.md" >&2; exit 2; }
+        test -n "$$SECRET" || { echo "set OBJECT_STORE_SECRET: see docs/reference/operations.md" >&2; exit 2; }
         config=$$(mktemp)
         printf '{"identities": [{"name": "pandora", "actions": ["Admin", "Read", "Write", "List"],
           "credentials": [{"accessKey": "pandora", "secretKey": "%s"}]}]}' "$$SECRET" > "$$config"

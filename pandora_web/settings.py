@@ -1,4 +1,4 @@
-"""Django settings. All that can be configured comes from the environment: see docs/running.md."""
+"""Django settings. All that can be configured comes from the environment: see docs/reference/settings.md."""
 
 import importlib.util
 import os

@@ -1,4 +1,4 @@
-"""Random access to a circuit in PostgreSQL, for people and for learning agents: see docs/gate-table.md."""
+"""Random access to a circuit in PostgreSQL, for people and for learning agents: see docs/reference/gate-table.md."""
 
 import random
 from collections.abc import Iterable, Sequence

@@ -48,12 +48,10 @@ def test_the_apps_links_to_the_manual_lead_somewhere(built):
 
 
 def test_messages_and_comments_name_pages_that_exist():
-    folders = ("circuits", "pandora_web", "benchmarks", "scripts", "sql", "tests")
+    """But for those in sql/, whose released files are never edited."""
+    folders = ("circuits", "pandora_web", "benchmarks", "scripts", "tests")
     files = [
-        each
-        for folder in folders
-        for each in (ROOT / folder).rglob("*")
-        if each.suffix in (".py", ".html", ".sql")
+        each for folder in folders for each in (ROOT / folder).rglob("*") if each.suffix in (".py", ".html")
     ]
     texts = (file.read_text() for file in [*files, ROOT / "docker-compose.yml", ROOT / "Dockerfile"])
     named = {each for text in texts for each in re.findall(r"docs/[\w/-]+\.md", text)}

@@ -1,4 +1,4 @@
-"""Limits on files, beyond the engine's own. docs/formats.md lists them all."""
+"""Limits on files, beyond the engine's own. docs/reference/formats.md lists them all."""
 
 import os
 

@@ -7,6 +7,9 @@ comparing its identifier with the thresholds on the way down.
 
 An identifier such as 2.5.1 is an operation's path in the tree of rewrites, so nothing is ever renumbered.
 The parts of a rewritten operation lie side by side, and so siblings compare by their places in the array.
+
+Unlike in the paper, each label remembers where its last search ended. Rewriting a wire from end to end makes its
+tree a chain, and searches from the top would then take quadratic time.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The limits on input. Each is far above what real files hold; docs/formats.md lists them."""
+"""The limits on input. Each is far above what real files hold; docs/reference/formats.md lists them."""
 
 MAX_WIRES = 1 << 24
 """Qubits, and likewise classical bits. The stored format has room for 2^31."""

@@ -1,4 +1,4 @@
-"""The stored form of a block, as docs/storage.md specifies it.
+"""The stored form of a block, as docs/reference/stored-formats.md specifies it.
 
 The content is a JSON header and then columns of integers, each split into byte planes, which compress
 far better than records do. The key is the SHA-256 of that content; the payload is its zstd frame.

@@ -140,7 +140,7 @@ def test_both_engines_find_the_same(user, pattern):
 
 def test_the_documented_queries(user):
     row = open_table(qasm("t q[0]; cx q[0],q[1]; rz(pi/2000) q[1];"), user.pk)
-    text = (ROOT / "docs" / "gate-table.md").read_text().split("```sql")[1].split("```")[0]
+    text = (ROOT / "docs/reference/gate-table.md").read_text().split("```sql")[1].split("```")[0]
     queries = text.replace("gates_7", "{schema}").replace("(7)", f"({row.pk})").split("\n\n")
     assert [sorted(query(row.pk, each)) for each in queries] == [
         [("cx", 1), ("rz", 1), ("t", 1)],

@@ -1,4 +1,4 @@
-"""The .pandora file, which holds a whole tree in its stored form: see docs/native-file.md.
+"""The .pandora file, which holds a whole tree in its stored form: see docs/reference/stored-formats.md.
 
 `records` frames it, for the `writer` and the `reader`. The reader trusts nothing: `leaves`, `composites` and
 `layouts` check every part before anything else sees it, and `bounds` says how much a file may hold.
