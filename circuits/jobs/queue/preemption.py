@@ -2,8 +2,9 @@
 
 Short tasks need none of this: `shares` evens things out as they end. But some steps cannot be cut, and a small file
 can make them endless. Such a task is handed back, and starts again when it is its turn. The youngest goes first,
-since it loses least. A job's only task gives way only to a job that has nothing running and has never given way
-itself, so no two jobs can keep undoing each other's work.
+since it loses least. Where shares differ by just one task, it gives way only to a job that has nothing running and
+has never given way itself, so no two jobs can keep undoing each other's work. Even then it stays while any task is
+short, since that one will free a process soon, or else turn long and have less to lose.
 """
 
 from collections import Counter
@@ -92,6 +93,7 @@ class _Shares:
             Counter(each.owner for each in running),
             Counter(each.job for each in running),
         )
+        self._all_long = all(each.long for each in running)
         busy = Counter(each.worker for each in running)
         self._overfull = [each.name for each in workers if busy[each.name] > each.processes]
         for _ in range(sum(max(each.processes - busy[each.name], 0) for each in workers)):
@@ -116,7 +118,7 @@ class _Shares:
     def _unfair_pairs(self) -> Iterator[tuple[_Waiting, _Running]]:
         long = sorted((each for each in self._running if each.long), key=self._greed, reverse=True)
         for needy in self._neediest_first():
-            least = 2 if self._jobs[needy.job] or needy.preempted else 1
+            least = 1 if self._all_long and not (self._jobs[needy.job] or needy.preempted) else 2
             yield from ((needy, task) for task in long if self._lead(task, needy) >= least)
 
     def _lead(self, task: _Running, needy: _Waiting) -> int:
@@ -135,6 +137,7 @@ class _Shares:
 
     def _serve(self, jobs: Sequence[_Waiting]) -> None:
         for each in jobs:
+            self._all_long = False
             each.tasks -= 1
             self._people[each.owner] += 1
             self._jobs[each.job] += 1

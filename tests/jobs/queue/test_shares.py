@@ -121,3 +121,28 @@ def test_a_newcomer_runs_even_if_every_process_has_an_endless_job_and_then_all_i
     assert [task.job_id for task in sweep(worker)] == [theirs]
     grow_old()
     assert (sweep(worker), running().total()) == ([], 2)
+
+
+@pytest.mark.parametrize("processes", [1, 3])
+def test_a_jobs_only_task_keeps_its_work_through_a_burst_of_short_jobs(user, sweep, processes):
+    worker = Worker("one", processes)
+    job_of(user, 1)
+    [long] = fill(worker)
+    burst = [job_of(user, 1, gates=100) for _ in range(3 * processes)]
+    grow_old()
+    served = []
+    while short := sweep(worker):
+        sweep(worker)
+        assert still_ours(long).exists()
+        served += [task.job_id for task in short if still_ours(task).update(open=False)]
+    assert served == burst
+
+
+def test_endless_newcomers_take_turns_on_the_spare_process_and_leave_the_oldest_task_alone(user, sweep):
+    worker = Worker("one", 1)
+    job_of(user, 1)
+    [oldest] = fill(worker)
+    for newcomer in [job_of(user, 1) for _ in range(3)]:
+        grow_old()
+        assert [task.job_id for task in sweep(worker)] == [newcomer]
+    assert still_ours(oldest).exists()
