@@ -23,6 +23,7 @@ from circuits.engine.formats.messages import plural
 from circuits.engine.formats.parameters import Parameters
 from circuits.engine.formats.registry import DECLARED, Format
 from circuits.engine.ir.errors import CircuitError
+from circuits.engine.kernels.machine_code.children import import_folders
 from circuits.engine.runtime.process_limits import limit_resource
 from circuits.engine.tree import codec
 from circuits.engine.tree.assemble import in_memory
@@ -74,7 +75,7 @@ def _run(file_format: Format, number: int | None, file: IO[bytes], values: int, 
             stdin=file,
             stdout=answer,
             stderr=subprocess.DEVNULL,
-            env=environment | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=environment | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, import_folders()))},
             timeout=seconds,
         )
     except subprocess.TimeoutExpired:

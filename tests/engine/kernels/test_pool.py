@@ -76,3 +76,10 @@ def test_the_first_missing_kernel_has_all_that_follow_compiled_elsewhere(module,
     assert compiled == ["first", "last", "slow_as_python"]
     assert noticed and all(noticed) and not server_is_compiling()
     assert set(psutil.Process().children()) <= set(children)
+
+
+def test_where_no_process_can_be_started_this_one_compiles(module, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    with compiling_ahead(lambda: [module.work]):
+        assert module.last(1) == 2

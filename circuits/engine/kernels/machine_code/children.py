@@ -14,6 +14,11 @@ WAITING = "waiting"
 """What a child says when it can go on only after a message."""
 
 
+def import_folders() -> list[str]:
+    """Programs often put a `Path` into `sys.path`, which Python passes over."""
+    return [each for each in sys.path if isinstance(each, str)]
+
+
 class Child:
     """The parent's side. It runs a module of this package, which calls `connect`."""
 
@@ -23,7 +28,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "OMP_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)},
+            env={**os.environ, "OMP_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(import_folders())},
         )
 
     def send(self, message: bytes) -> None:

@@ -22,9 +22,13 @@ class Progress(NamedTuple):
 def compile_for(works: Sequence[Callable[[], object]], processes: int) -> Generator[Progress, None, None]:
     """Fill the cache, and yield a few times a second. `works` are pickled, and run on small samples.
 
-    Nothing is raised for a kernel that fails. It is compiled again when it is called, and fails there.
+    Nothing is raised for a kernel that fails. It is compiled again when it is called, and fails there. Where no
+    process can be started, every kernel is left until it is called.
     """
-    pool = _Pool(works, processes)
+    try:
+        pool = _Pool(works, processes)
+    except OSError:
+        return
     try:
         while not pool.finished(within=0.2):
             yield Progress(sum(pool.done), sum(pool.wanted))
