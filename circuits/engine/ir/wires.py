@@ -48,18 +48,24 @@ def extent(gates: Gates) -> tuple[int, int]:
 
 def localised(gates: Gates) -> tuple[Gates, Array, Array]:
     """The gates on wires numbered in order of first use, and the qubits and bits that those stand for."""
-    numbers = [np.full(size, NONE, dtype=np.int32) for size in extent(gates)]
+    numbers = [np.empty(size, dtype=np.int32) for size in extent(gates)]
     wires = [np.empty_like(each) for each in numbers]
+    _unnumber(gates.ops, gates.lists, numbers[0], numbers[1])
     qubits, clbits = _number_by_first_use(gates.ops, gates.lists, numbers[0], numbers[1], wires[0], wires[1])
     return moved(gates, *numbers), wires[0][:qubits].copy(), wires[1][:clbits].copy()
 
 
 def in_order_of_use(wires: Array) -> Array:
     """The distinct wires, each where it first stands."""
-    places = np.arange(len(wires), dtype=np.int32)
-    first = np.full(wires.max(initial=NONE) + 1, len(wires), dtype=np.int32)
-    np.minimum.at(first, wires, places)
-    return wires[first[wires] == places]
+    return numbered(wire_map(wires))[0]
+
+
+def numbered(used: Array) -> tuple[Array, Array]:
+    """The distinct wires in order of first use, and by wire its place among them. Other wires' entries mean nothing."""
+    numbers = np.empty(used.max(initial=NONE) + 1, dtype=np.int32)
+    wires = np.empty(min(len(used), len(numbers)), dtype=np.int32)
+    count = _number_wires(used, numbers, wires)
+    return wires if count == len(wires) else wires[:count].copy(), numbers
 
 
 def with_own_angles(gates: Gates) -> Gates:
@@ -115,6 +121,35 @@ def _number(wire: int, numbers: Array, wires: Array, count: int) -> int:
         return count
     numbers[wire], wires[count] = count, wire
     return count + 1
+
+
+@kernel
+def _number_wires(used: Array, numbers: Array, wires: Array) -> int:
+    for wire in used:
+        numbers[wire] = NONE
+    count = 0
+    for wire in used:
+        count = _number(wire, numbers, wires, count)
+    return count
+
+
+@kernel
+def _unnumber(ops: Array, lists: Array, qubit_numbers: Array, clbit_numbers: Array) -> None:
+    """Among many more wires than gates, only those in use are written: memory that is never touched costs nothing."""
+    if len(qubit_numbers) + len(clbit_numbers) <= 4 * len(ops):
+        for qubit in range(len(qubit_numbers)):
+            qubit_numbers[qubit] = NONE
+        for clbit in range(len(clbit_numbers)):
+            clbit_numbers[clbit] = NONE
+        return
+    for index in range(len(ops)):
+        op = ops[index]
+        for place in range(width(op)):
+            qubit_numbers[qubit_at(op, lists, place)] = NONE
+        for place in range(bits_read(op, lists)):
+            clbit_numbers[bit_read_at(op, lists, place)] = NONE
+        if bit_written(op) != NONE:
+            clbit_numbers[op.b] = NONE
 
 
 @kernel

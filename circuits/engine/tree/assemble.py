@@ -13,7 +13,7 @@ from circuits.engine.ir.angles import ZERO
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.ir.limits import MAX_LISTED
-from circuits.engine.ir.wires import extent, in_order_of_use, moved, wire_map, with_own_angles
+from circuits.engine.ir.wires import extent, moved, numbered, wire_map, with_own_angles
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.tree.blocks import LEAF_GATES, Block, Call, Composite, Keep, leaf_call
 
@@ -152,9 +152,4 @@ def moved_calls(calls: Sequence[Call], qubits: Array, clbits: Array) -> list[Cal
 
 
 def _by_first_use(maps: list[Array]) -> tuple[Array, Array]:
-    """The distinct wires in order of first use, and for each wire its place among them."""
-    used = np.concatenate([wire_map([]), *maps])
-    wires = in_order_of_use(used)
-    numbers = np.zeros(wires.max(initial=-1) + 1, dtype=np.int32)
-    numbers[wires] = np.arange(len(wires))
-    return wires, numbers
+    return numbered(np.concatenate([wire_map([]), *maps], dtype=np.int32))

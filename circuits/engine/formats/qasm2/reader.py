@@ -264,7 +264,7 @@ class _Reader:
                     f"registers of different sizes, {sizes[0]} and {len(operand.wires)}, are used together"
                 )
                 raise self._tokens.error(cause, operand.token.start)
-            rows[:, place] = np.arange(operand.wires.start, operand.wires.stop)
+            rows[:, place] = np.arange(operand.wires.start, operand.wires.stop, dtype=np.int32)
         return rows
 
     def _check_distinct(self, name: Token, operands: list[_Operand]) -> None:

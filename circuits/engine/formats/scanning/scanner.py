@@ -72,12 +72,11 @@ class Scanner:
 
         With a `literal_name`, that name followed by any angles stands for the same gate with those angles.
         """
-        rows = np.full((len(operands), operands.shape[1] + 1), NONE, dtype=np.int32)
-        rows[:, :-1] = operands
         listed = body.listed_qubits() if len(body.lists) else 0
         batch = max(LEAF_GATES // max(len(body), listed, 1), 1)
-        for start in range(0, max(len(rows), 1), batch):
-            some = rows[start : start + batch]
+        for start in range(0, max(len(operands), 1), batch):
+            some = np.full((min(batch, len(operands) - start), operands.shape[1] + 1), NONE, dtype=np.int32)
+            some[:, :-1] = operands[start : start + batch]
             self._make_room(body, len(some), listed)
             number = self._learn(body, operands.shape[1], listed)
             emit_rows(self._templates[number:], self._pattern, some, self._output())
