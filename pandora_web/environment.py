@@ -117,6 +117,7 @@ SETTINGS = {
     "PANDORA_MAX_UNPACKED_MB": _limit("UNPACKED_MB", "The most that a compressed file may unpack to."),
     "PANDORA_MAX_READER_MB": _limit("READER_MB", "The memory for reading QPY or Cirq JSON."),
     "PANDORA_MAX_READER_SECONDS": _limit("READER_SECONDS", "The time for reading QPY or Cirq JSON."),
+    "PANDORA_MAX_REQUEST_MB": _limit("REQUEST_MB", "The memory that a web process lends to large requests."),
     "NUMBA_CACHE_DIR": Setting(
         "the user's cache folder", "Where compiled kernels are kept. It may be read-only."
     ),

@@ -99,6 +99,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "circuits.web.memory.bound_memory",
     "circuits.web.middleware.Refusals",
     "axes.middleware.AxesMiddleware",
 ]

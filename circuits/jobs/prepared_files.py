@@ -4,9 +4,11 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.db.models.functions import Now
 
+from circuits.engine.formats.registry import Format
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.partition.output.export import zipped_parts
 from circuits.engine.partition.partitioning import Partitioning
+from circuits.engine.tree.circuit import Circuit
 from circuits.jobs import lifecycle
 from circuits.jobs.kind import JobKind
 from circuits.jobs.kinds.archive import Archive
@@ -17,12 +19,22 @@ from circuits.store.models import Job, Version
 DIRECT_OPERATIONS = 1 << 22
 """Up to this size, a file is written as it is sent."""
 
+DIRECT_MEMORY = 448 << 20
+
 _OPERATIONS_A_PART = 400
 """Zipping a part takes about as long as writing so many operations."""
 
 
 def is_large(operations: int) -> bool:
     return operations > DIRECT_OPERATIONS
+
+
+def is_direct(circuit: Circuit, file_format: Format, operations: int | None = None) -> bool:
+    """Whether a request writes it. `operations` stands in for those that are written, which may take long to count."""
+    if file_format.memory_for(circuit) > DIRECT_MEMORY:
+        return False
+    operations = file_format.operations_written(circuit) if operations is None else operations
+    return not is_large(operations * file_format.cost)
 
 
 def preparing(user: User, version: Version, request: JobKind) -> Job | None:

@@ -13,6 +13,7 @@ from django.db.models.functions import Coalesce, Lower
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.tree.ands import and_stats
 from circuits.engine.tree.circuit import Circuit, Layout
+from circuits.engine.tree.headroom import claim
 from circuits.store.allowances import check_storage, lock_library
 from circuits.store.blocks import fetch
 from circuits.store.models import Job, StoredCircuit, Version
@@ -79,8 +80,10 @@ def find_version(user: User, reference: str) -> Version:
 
 
 def open_version(version: Version) -> Circuit:
-    key = bytes(version.root_id)
-    return Circuit(Layout.from_json(version.layout), fetch([key])[key])
+    key, layout = bytes(version.root_id), Layout.from_json(version.layout)
+    # Nearly all that is done with a circuit makes a few arrays with an entry for each wire.
+    claim(16 * layout.wires)
+    return Circuit(layout, fetch([key])[key])
 
 
 def stats_of(version: Version) -> dict[str, Any]:

@@ -11,6 +11,10 @@ from circuits.store.database import outage_of, refusal_of
 _RETRY_SECONDS = 5
 
 
+class BusyError(Exception):
+    """The same request may well succeed in a moment."""
+
+
 def reason_for(error: BaseException) -> str | None:
     """None unless it is a refusal."""
     return str(error) if isinstance(error, CircuitError) else refusal_of(error)
@@ -19,7 +23,7 @@ def reason_for(error: BaseException) -> str | None:
 def failed(request: HttpRequest) -> HttpResponse:
     """Django calls this for whatever no view or middleware has caught. It uses no database, not even for the session."""
     error = sys.exception() or Exception()
-    if reason := outage_of(error):
+    if reason := str(error) if isinstance(error, BusyError) else outage_of(error):
         response = _answer(request, "unavailable.html", reason, 503)
         response["Retry-After"] = _RETRY_SECONDS
         return response

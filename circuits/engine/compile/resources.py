@@ -14,6 +14,7 @@ from circuits.engine.tree.ands import and_stats
 from circuits.engine.tree.blocks import Block
 from circuits.engine.tree.circuit import Circuit
 from circuits.engine.tree.flatten import flatten
+from circuits.engine.tree.headroom import claim
 from circuits.engine.tree.recent import remembered
 
 QUICK_GATES = 1 << 24
@@ -102,6 +103,7 @@ def as_csv(resources: Mapping[str, Any]) -> str:
 def _quick_t_depth(root: Block) -> dict[str, Any]:
     if not root.counts.t_equivalent:
         return {"t_depth": 0, "t_depth_is_exact": True}
+    claim(24 * (root.qubits + root.clbits))
     if max(root.counts.lowered, root.counts.operations) > QUICK_GATES:
         return {"t_depth": TDepthBound(QUICK_GATES).of(root), "t_depth_is_exact": False}
     return _streamed_t_depth(root, flatten(root))

@@ -1,10 +1,5 @@
 """Circuits of millions of qubits, in which the wires of a single block take hundreds of megabytes to read."""
 
-import contextlib
-import ctypes
-import threading
-from collections.abc import Iterator
-
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.wires import localised
 from circuits.engine.tree.blocks import Packed
@@ -15,8 +10,6 @@ from circuits.engine.tree.slicing import gates_between
 
 VERY_WIDE = 1 << 20
 
-_turn = threading.RLock()
-
 
 def is_too_wide(circuit: Circuit) -> bool:
     """Whether the wires of its top-level calls are more than a process keeps in memory."""
@@ -24,21 +17,11 @@ def is_too_wide(circuit: Circuit) -> bool:
     return root.qubits > VERY_WIDE and isinstance(root, Packed) and content_size(root.payload()) >= LARGEST
 
 
-@contextlib.contextmanager
-def in_turn(circuit: Circuit) -> Iterator[None]:
-    """A process looks into one very wide circuit at a time, so that its memory does not follow its threads."""
-    if circuit.root.qubits <= VERY_WIDE:
-        yield
-        return
+def check_explorable(circuit: Circuit) -> None:
     if is_too_wide(circuit):
         raise CircuitError(
             f"this circuit is too wide to explore: the wires of its top-level calls take over {LARGEST >> 20} MB"
         )
-    with _turn:
-        # glibc keeps what a thread has freed for that thread, and the last turn was another's.
-        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-            trim(0)
-        yield
 
 
 def narrowed(circuit: Circuit, start: int, stop: int) -> Circuit:

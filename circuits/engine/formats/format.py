@@ -11,6 +11,8 @@ from circuits.engine.tree.circuit import Circuit
 
 T = TypeVar("T")
 
+_BYTES_AN_OBJECT = 256
+
 
 @dataclass(frozen=True)
 class Format:
@@ -41,6 +43,8 @@ class Format:
     """Whether writing it imports a library that takes a while to load."""
     cost: int = 1
     """Roughly, how many times as long as in OpenQASM a gate takes to write."""
+    bytes_a_wire: int = _BYTES_AN_OBJECT
+    """The memory in which its writer names the wires, before the first gate."""
     splits: Callable[[Counts], bool] = lambda counts: False
     """Whether the writer's first piece is a header, after which stretches of gates can be written side by side."""
     keeps_tree: bool = False
@@ -58,6 +62,7 @@ class Format:
             self,
             name=f"{self.name}-tree",
             writer=self.tree_writer,
+            bytes_a_wire=_BYTES_AN_OBJECT,
             splits=lambda counts: False,
             flat_up_to=None,
         )
@@ -77,6 +82,9 @@ class Format:
         if self.for_circuit(circuit).writer == self.tree_writer:
             return int(pkgutil.resolve_name(self.tree_size)(circuit))
         return circuit.stored_gates() if self.keeps_tree else circuit.counts.operations
+
+    def memory_for(self, circuit: Circuit) -> int:
+        return self.bytes_a_wire * circuit.layout.wires
 
     def write(self, circuit: Circuit) -> Iterator[bytes]:
         return pkgutil.resolve_name(self.for_circuit(circuit).writer)(circuit)

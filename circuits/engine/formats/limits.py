@@ -26,6 +26,7 @@ DEFAULTS = {
     "READER_MB": 4096,
     "READER_SECONDS": 300,
     "HOURS": 1000,
+    "REQUEST_MB": 600,
 }
 
 

@@ -20,6 +20,9 @@ from circuits.engine.partition.storage import unpacked, wires_used
 from circuits.engine.partition.window_parts import WindowParts
 from circuits.engine.runtime.attachments import Attachments
 from circuits.engine.tree.circuit import Circuit
+from circuits.engine.tree.headroom import claim
+
+_BYTES_A_GATE = 96
 
 
 def _deleted(seconds: float) -> None:
@@ -90,6 +93,8 @@ class Partitioning:
             if len(labels) != len(gates) or labels.max() >= len(parts) or labels.min() < -1:
                 raise CircuitError("this partitioning does not match its circuit")
             layout = self.circuit.layout
+            # `grouped` has two words for each wire, but touches only those that the window uses.
+            claim(_BYTES_A_GATE * len(gates) + 16 * min(layout.wires, 3 * len(gates)))
             grouping = grouped(Window.of(gates, layout.qubits, layout.clbits), labels, parts)
             for _ in range(times):
                 yield WindowParts(layout, plan.profiles, window, first, gates, labels, parts, grouping)

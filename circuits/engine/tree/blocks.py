@@ -23,9 +23,11 @@ from circuits.engine.ir.wires import localised, wire_map, with_own_angles
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.lowering.counting import count
 from circuits.engine.tree import codec
+from circuits.engine.tree.headroom import claim
 
 LEAF_GATES = 1 << 16
 MAX_REPEAT = (1 << 63) - 1
+_ORDINARY_LEAF_BYTES = 64 * LEAF_GATES
 
 
 class Block(abc.ABC):
@@ -227,7 +229,11 @@ class Packed(Block):
     def lookup(self, keys: set[bytes]) -> dict[bytes, Block]: ...
 
     def _content(self) -> bytes:
-        content = codec.decompress(self.payload())
+        payload = self.payload()
+        # An ordinary leaf is small, and let go of at once. Calls are kept for as long as their block.
+        if (size := codec.content_size(payload)) > (_ORDINARY_LEAF_BYTES if self.is_leaf else 0):
+            claim(2 * size)
+        content = codec.decompress(payload)
         # Kernels index with what they find here, so nothing unchecked may reach them.
         if hashlib.sha256(content).digest() != self.key:
             raise codec.DamagedBlockError("a stored block does not match its hash")

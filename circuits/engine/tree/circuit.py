@@ -47,6 +47,10 @@ class Layout:
     def clbits(self) -> int:
         return sum(register.size for register in self.cregs)
 
+    @property
+    def wires(self) -> int:
+        return self.qubits + self.clbits
+
     def qubit_name(self, qubit: int) -> str:
         return _wire_name(self.qregs, qubit)
 

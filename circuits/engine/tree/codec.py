@@ -31,6 +31,8 @@ _COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
     1, min_match=7, hash_log=12, write_content_size=True
 )
 
+_DECOMPRESSED_IN_PLACE = range(1 << 22, 1 << 28)
+
 _COLUMNS = 5  # a, b, c, param and condition: the 32-bit words of a gate record after the one with its kind.
 
 
@@ -65,13 +67,19 @@ class Encoded:
 
 def decompress(payload: bytes) -> bytes:
     try:
+        # Pieces that are joined take twice the memory. But a damaged frame may state any size, or none.
+        if content_size(payload) in _DECOMPRESSED_IN_PLACE:
+            return zstandard.ZstdDecompressor().decompress(payload)
         return zstandard.ZstdDecompressor().decompressobj().decompress(payload)
     except zstandard.ZstdError as error:
         raise DamagedBlockError("a stored block cannot be decompressed") from error
 
 
 def content_size(payload: bytes) -> int:
-    return zstandard.frame_content_size(payload)
+    try:
+        return zstandard.frame_content_size(payload)
+    except zstandard.ZstdError as error:
+        raise DamagedBlockError("a stored block cannot be decompressed") from error
 
 
 def encode_gates(gates: Gates, qubits: int, clbits: int) -> Encoded:

@@ -39,6 +39,10 @@ def remember(what: str, block: Block, value: T, size: int) -> T:
     return value
 
 
+def bytes_held() -> int:
+    return int(_entries.currsize)
+
+
 def forget() -> None:
     with _lock:
         _entries.clear()

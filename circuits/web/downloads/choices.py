@@ -34,7 +34,7 @@ def formats_for(circuit: Circuit) -> list[Format]:
 
 def _refusal(circuit: Circuit, file_format: Format) -> str:
     """What a writer refuses in the first gates, it refuses in the whole."""
-    wires = circuit.layout.qubits + circuit.layout.clbits
+    wires = circuit.layout.wires
     # Most writers begin by naming every wire. Quirk's refuses a wide circuit at once.
     if file_format.name in _UNTRIED or (wires > _TRIED_WIRES and file_format.name != "quirk"):
         return ""

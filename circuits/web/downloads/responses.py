@@ -13,10 +13,11 @@ from circuits.engine.formats.registry import Format
 from circuits.engine.partition.output.export import zip_pieces
 from circuits.engine.partition.partitioning import Partitioning
 from circuits.engine.tree.circuit import Circuit
+from circuits.engine.tree.headroom import claim
 from circuits.jobs.kinds.archive import Archive
 from circuits.jobs.kinds.export import Export
 from circuits.jobs.kinds.export.pieces import read_prepared
-from circuits.jobs.prepared_files import is_large, needs_preparing, preparing
+from circuits.jobs.prepared_files import is_direct, needs_preparing, preparing
 from circuits.store.library import open_version
 from circuits.store.models import Job, Version
 from circuits.web.access import person
@@ -38,13 +39,14 @@ def attachment(pieces: Iterator[bytes], filename: str, media_type: str) -> Strea
 
 
 def circuit_file(circuit: Circuit, stem: str, file_format: Format) -> StreamingHttpResponse:
+    claim(file_format.memory_for(circuit))
     return attachment(file_format.write(circuit), stem + file_format.extension, file_format.media_type)
 
 
 def version_file(request: HttpRequest, version: Version, file_format: Format) -> StreamingHttpResponse | None:
     """None if it is too large to be written in a request, and the workers have not prepared it."""
     circuit = open_version(version)
-    if not is_large(file_format.operations_written(circuit) * file_format.cost):
+    if is_direct(circuit, file_format):
         return circuit_file(circuit, file_stem(version), file_format)
     job = preparing(person(request), version, Export(file_format.name))
     return _prepared_file(request, job, file_stem(version) + file_format.extension, file_format.media_type)

@@ -1,7 +1,5 @@
 """What the explorer shows. Every answer is bounded in work and in size, whatever the circuit."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated, Any
 
 from django.http import HttpRequest, HttpResponseBase
@@ -12,7 +10,7 @@ from circuits.engine.explore.calls.finding import call_on_path, find_call, name_
 from circuits.engine.explore.calls.flame import flame
 from circuits.engine.explore.density import density, no_sketches
 from circuits.engine.explore.regions import Region, region_now
-from circuits.engine.explore.wide import VERY_WIDE, in_turn, narrowed
+from circuits.engine.explore.wide import VERY_WIDE, check_explorable, narrowed
 from circuits.engine.formats.registry import format_named
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.rewrite.finding import REACH, find_from
@@ -20,10 +18,11 @@ from circuits.engine.rewrite.rules.rule import Rule
 from circuits.engine.tree.block_names import names_in
 from circuits.engine.tree.call_sites import Sites
 from circuits.engine.tree.circuit import Circuit
+from circuits.engine.tree.headroom import claim
 from circuits.engine.tree.slicing import gates_between
 from circuits.engine.tree.touching import neighbour
 from circuits.jobs.kinds.extract import Extract
-from circuits.jobs.prepared_files import is_large
+from circuits.jobs.prepared_files import is_direct
 from circuits.jobs.summaries import is_sketched, sketch_version
 from circuits.store.library import open_version
 from circuits.store.models import Job
@@ -43,6 +42,8 @@ MOST_NEIGHBOURS = 8
 REGION_WORK = 1 << 24
 """Gates that a request may read for a region: a few tenths of a second."""
 
+_BYTES_A_SEARCHED_GATE = 160
+
 _COUNTS = ("gates", "t_count", "t_equivalent", "toffoli", "two_qubit", "rotations")
 
 
@@ -58,11 +59,10 @@ class Area(Schema):
         return region
 
 
-@contextmanager
-def _opened(request: HttpRequest, circuit_id: int, number: int) -> Iterator[Circuit]:
+def _opened(request: HttpRequest, circuit_id: int, number: int) -> Circuit:
     circuit = open_version(version_or_404(request, circuit_id, number))
-    with in_turn(circuit):
-        yield circuit
+    check_explorable(circuit)
+    return circuit
 
 
 @router.get(f"{VERSION}/calls")
@@ -79,27 +79,25 @@ def list_calls(
     A bar lies from `left` to `right`, in shares of the range. It stands for so many `calls`, and has their whole cost.
     Below it is drawn the one from `start` to `stop`. Where that one stands for unlike others, figures are `estimated`.
     """
-    with _opened(request, circuit_id, number) as circuit:
-        box, sites = Area(start=start, stop=stop, low=0, high=None).within(circuit), Sites(circuit)
-        return {
-            "calls": chart(flame(sites, range(box.start, box.stop), columns), sites, circuit.layout, columns)
-        }
+    circuit = _opened(request, circuit_id, number)
+    box, sites = Area(start=start, stop=stop, low=0, high=None).within(circuit), Sites(circuit)
+    return {"calls": chart(flame(sites, range(box.start, box.stop), columns), sites, circuit.layout, columns)}
 
 
 @router.get(f"{VERSION}/calls/at/{{int:position}}")
 def get_call_stack(request: HttpRequest, circuit_id: int, number: int, position: int) -> dict[str, Any]:
     """The `stack` of named calls that hold an operation, from the whole circuit down."""
-    with _opened(request, circuit_id, number) as circuit:
-        sites = Sites(circuit)
-        return {"stack": stack_of(sites.at(position), sites, circuit.layout)}
+    circuit = _opened(request, circuit_id, number)
+    sites = Sites(circuit)
+    return {"stack": stack_of(sites.at(position), sites, circuit.layout)}
 
 
 @router.get(f"{VERSION}/calls/on-path")
 def get_call_on_path(request: HttpRequest, circuit_id: int, number: int, path: str = "") -> dict[str, Any]:
     """The `stack` down to the first call of the block at a path such as `0.2`."""
-    with _opened(request, circuit_id, number) as circuit:
-        sites = Sites(circuit)
-        return {"stack": stack_of(call_on_path(circuit, sites, path), sites, circuit.layout)}
+    circuit = _opened(request, circuit_id, number)
+    sites = Sites(circuit)
+    return {"stack": stack_of(call_on_path(circuit, sites, path), sites, circuit.layout)}
 
 
 @router.get(f"{VERSION}/calls/named")
@@ -110,12 +108,12 @@ def find_named_call(
 
     Part of a name will do. Unless the search was `complete`, there may be a nearer call in blocks that it left unread.
     """
-    with _opened(request, circuit_id, number) as circuit:
-        sites = Sites(circuit)
-        name = name_meant(sites, name)
-        site, complete = find_call(sites, name, at, backwards)
-        stack = site and stack_of(site, sites, circuit.layout)
-        return {"name": name[:LONGEST_NAME], "stack": stack, "complete": complete}
+    circuit = _opened(request, circuit_id, number)
+    sites = Sites(circuit)
+    name = name_meant(sites, name)
+    site, complete = find_call(sites, name, at, backwards)
+    stack = site and stack_of(site, sites, circuit.layout)
+    return {"name": name[:LONGEST_NAME], "stack": stack, "complete": complete}
 
 
 @router.get(f"{VERSION}/density")
@@ -138,10 +136,10 @@ def get_density(
     box = area.within(circuit)
     # Sketches that another person's circuit left behind must not show that they have the same blocks.
     sketches = sketches_for_view if is_sketched(version) else no_sketches
-    with in_turn(circuit):
-        view = density(
-            circuit.root, range(box.start, box.stop), range(box.low, box.high), columns, rows, sketches
-        )
+    check_explorable(circuit)
+    view = density(
+        circuit.root, range(box.start, box.stop), range(box.low, box.high), columns, rows, sketches
+    )
     return density_picture(view)
 
 
@@ -157,42 +155,42 @@ def list_gates(request: HttpRequest, circuit_id: int, number: int, area: Query[A
 
     `edges` are the positions among them at which named calls start and end.
     """
-    with _opened(request, circuit_id, number) as circuit:
-        box = area.within(circuit)
-        gates = gates_between(circuit.root, box.start, min(box.stop, box.start + MOST_GATES))
-        return {
-            "gates": glyphs(gates, box.start, circuit.layout, range(box.low, box.high)),
-            "edges": Sites(circuit).edges(box.start, box.start + len(gates)),
-        }
+    circuit = _opened(request, circuit_id, number)
+    box = area.within(circuit)
+    gates = gates_between(circuit.root, box.start, min(box.stop, box.start + MOST_GATES))
+    return {
+        "gates": glyphs(gates, box.start, circuit.layout, range(box.low, box.high)),
+        "edges": Sites(circuit).edges(box.start, box.start + len(gates)),
+    }
 
 
 @router.get(f"{VERSION}/gates/{{int:position}}")
 def get_gate(request: HttpRequest, circuit_id: int, number: int, position: int) -> dict[str, Any]:
     """One operation, with those before and after it on each of its qubits, up to eight."""
-    with _opened(request, circuit_id, number) as circuit:
-        if position >= circuit.counts.operations:
-            raise CircuitError(
-                f"there is no operation {position:,}: this circuit has {circuit.counts.operations:,}"
-            )
+    circuit = _opened(request, circuit_id, number)
+    if position >= circuit.counts.operations:
+        raise CircuitError(
+            f"there is no operation {position:,}: this circuit has {circuit.counts.operations:,}"
+        )
 
-        def glyph(at: int | None) -> Any:
-            return (
-                None
-                if at is None
-                else glyphs(gates_between(circuit.root, at, at + 1), at, circuit.layout, range(0))[0]
-            )
+    def glyph(at: int | None) -> Any:
+        return (
+            None
+            if at is None
+            else glyphs(gates_between(circuit.root, at, at + 1), at, circuit.layout, range(0))[0]
+        )
 
-        gate = glyph(position)
-        neighbours = [
-            {
-                "qubit": qubit,
-                "name": circuit.layout.qubit_name(qubit),
-                "before": glyph(neighbour(circuit.root, position, qubit, backwards=True)),
-                "after": glyph(neighbour(circuit.root, position, qubit, backwards=False)),
-            }
-            for qubit in [mark["qubit"] for mark in gate["marks"][-MOST_NEIGHBOURS:]]
-        ]
-        return {**gate, "neighbours": neighbours}
+    gate = glyph(position)
+    neighbours = [
+        {
+            "qubit": qubit,
+            "name": circuit.layout.qubit_name(qubit),
+            "before": glyph(neighbour(circuit.root, position, qubit, backwards=True)),
+            "after": glyph(neighbour(circuit.root, position, qubit, backwards=False)),
+        }
+        for qubit in [mark["qubit"] for mark in gate["marks"][-MOST_NEIGHBOURS:]]
+    ]
+    return {**gate, "neighbours": neighbours}
 
 
 @router.get(f"{VERSION}/nearest-match")
@@ -203,19 +201,20 @@ def nearest_match(
 
     `pattern` is a rule's name or an OpenQASM fragment. With no `match`, `reached` is the `at` that searches on.
     """
-    with _opened(request, circuit_id, number) as circuit:
-        wanted = sought(person(request).pk, pattern)
-        start, stop = (max(at - REACH // 8, 0), at) if backwards else (at + 1, at + 1 + REACH)
-        matches = _matches(circuit, wanted, start, stop, REACH if backwards else 1) if start < stop else []
-        if backwards:
-            return {"match": matches[-1] if matches else None, "reached": start or None}
-        return {
-            "match": matches[0] if matches else None,
-            "reached": stop - 1 if stop < circuit.counts.operations else None,
-        }
+    circuit = _opened(request, circuit_id, number)
+    wanted = sought(person(request).pk, pattern)
+    start, stop = (max(at - REACH // 8, 0), at) if backwards else (at + 1, at + 1 + REACH)
+    matches = _matches(circuit, wanted, start, stop, REACH if backwards else 1) if start < stop else []
+    if backwards:
+        return {"match": matches[-1] if matches else None, "reached": start or None}
+    return {
+        "match": matches[0] if matches else None,
+        "reached": stop - 1 if stop < circuit.counts.operations else None,
+    }
 
 
 def _matches(circuit: Circuit, wanted: str | Rule, start: int, stop: int, most: int) -> list[list[int]]:
+    claim(_BYTES_A_SEARCHED_GATE * min(stop + REACH - start, circuit.counts.operations))
     if circuit.root.qubits <= VERY_WIDE:
         return find_from(circuit, wanted, start, most, stop - start).matches
     found = find_from(narrowed(circuit, start, stop + REACH), wanted, 0, most, stop - start)
@@ -230,20 +229,20 @@ def get_region(
 
     `crossing` takes in gates that lie only partly on the area's qubits.
     """
-    with _opened(request, circuit_id, number) as circuit:
-        part = region_now(circuit, area.within(circuit, crossing), REGION_WORK)
-        counts, cost = part.counts, Costs(names_in(circuit.layout)).of_calls(part.root.calls())
-        stats = {
-            "qubits": part.layout.qubits,
-            "clbits": part.layout.clbits,
-            **{key: getattr(counts, key) for key in _COUNTS},
-            "t_compiled": cost.t_count,
-            "t_compiled_is_exact": cost.t_is_exact,
-            "lowered_gates": counts.lowered,
-            "counts": dict(counts.kinds),
-        }
-        formats = [each.name for each in formats_for(part) if not is_large(counts.operations * each.cost)]
-        return {"stats": stats, "formats": formats, **quirk_choice(part)}
+    circuit = _opened(request, circuit_id, number)
+    part = region_now(circuit, area.within(circuit, crossing), REGION_WORK)
+    counts, cost = part.counts, Costs(names_in(circuit.layout)).of_calls(part.root.calls())
+    stats = {
+        "qubits": part.layout.qubits,
+        "clbits": part.layout.clbits,
+        **{key: getattr(counts, key) for key in _COUNTS},
+        "t_compiled": cost.t_count,
+        "t_compiled_is_exact": cost.t_is_exact,
+        "lowered_gates": counts.lowered,
+        "counts": dict(counts.kinds),
+    }
+    formats = [each.name for each in formats_for(part) if is_direct(part, each, counts.operations)]
+    return {"stats": stats, "formats": formats, **quirk_choice(part)}
 
 
 @router.get(f"{VERSION}/region/download")
@@ -259,8 +258,8 @@ def download_region(
     circuit = open_version(version)
     region = area.within(circuit, crossing)
     stem = f"{file_stem(version)}-{region.start}-{region.stop}"
-    with in_turn(circuit):
-        part, file_format = region_now(circuit, region, REGION_WORK), format_named(format)
-    if is_large(file_format.operations_written(part) * file_format.cost):
+    check_explorable(circuit)
+    part, file_format = region_now(circuit, region, REGION_WORK), format_named(format)
+    if not is_direct(part, file_format):
         raise CircuitError("this region is too large to write in a request: save it as a circuit")
     return circuit_file(part, stem, file_format)

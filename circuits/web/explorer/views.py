@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from circuits.engine.explore.calls.flame import folded_flame, has_calls
 from circuits.engine.explore.density import MOST_OPERATIONS
-from circuits.engine.explore.wide import in_turn, is_too_wide
+from circuits.engine.explore.wide import is_too_wide
 from circuits.engine.formats.registry import FORMATS
 from circuits.engine.rewrite.rules.library import builtin_rules
 from circuits.engine.tree.block_names import names_in
@@ -67,8 +67,7 @@ def _is_structured(circuit: Circuit) -> bool:
     if is_too_wide(circuit):
         return False
     sites = Sites(circuit)
-    with in_turn(circuit):
-        return bool(sites.names or (circuit.counts.operations and has_calls(folded_flame(sites))))
+    return bool(sites.names or (circuit.counts.operations and has_calls(folded_flame(sites))))
 
 
 @require_safe

@@ -10,6 +10,7 @@ from ninja import Field, Router
 
 from circuits.engine.following.report import report_of
 from circuits.engine.following.steps import checked_stop, last_checkpoint, restore
+from circuits.engine.tree.headroom import NoHeadroomError, claim
 from circuits.jobs.kinds.run import Run
 from circuits.jobs.kinds.run.wording import short_rows, trail, with_words
 from circuits.store.attachments import JobAttachments
@@ -22,6 +23,7 @@ router = Router()
 
 WORK_SECONDS = 2.0
 _JOBS_CONSIDERED = 20
+_BYTES_A_WIRE = 48
 
 
 class Reading(Strict):
@@ -44,7 +46,7 @@ def read_registers(request: HttpRequest, circuit_id: int, number: int, body: Rea
     version = shared_or_own_or_404(request, circuit_id, number)
     try:
         report = dict(_report(person(request), version, Run(**body.model_dump())))
-    except _TooFar:
+    except (_TooFar, NoHeadroomError):
         return {"needs_job": True}
     report |= {"needs_job": False, "rows": short_rows(report), "trail": trail(report["calls"])}
     del report["registers"]
@@ -63,6 +65,7 @@ def _report(user: User, version: Version, wanted: Run) -> Mapping[str, Any]:
         if time.thread_time() > deadline:
             raise _TooFar
 
+    claim(_BYTES_A_WIRE * circuit.layout.wires)
     follower = wanted.input().follower(circuit, check_time)
     checkpoints = {
         last_checkpoint(checked_stop(circuit, job.params["stop"]), min(stop, job.report["position"])): job

@@ -24,6 +24,7 @@ from circuits.store.partitionings import open_partitioning
 from circuits.web.access import person
 from circuits.web.api.schemas import JobOut
 from circuits.web.downloads.responses import parts_file
+from circuits.web.failures import BusyError
 from circuits.web.partitions.views import partition_job_or_404
 
 router = Router()
@@ -100,7 +101,7 @@ def _ending_in_any_error(lines: Iterator[bytes]) -> Iterator[bytes]:
     yield b""
     try:
         yield from lines
-    except CircuitError as error:
+    except (CircuitError, BusyError) as error:
         yield json.dumps({"error": str(error)}).encode() + b"\n"
 
 

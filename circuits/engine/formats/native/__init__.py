@@ -13,6 +13,7 @@ NATIVE = Format(
     reader=f"{__name__}.reader:read_native",
     writer=f"{__name__}.writer:write_native",
     extension=".pandora",
+    bytes_a_wire=0,
     media_type="application/octet-stream",
     keeps_tree=True,
 )

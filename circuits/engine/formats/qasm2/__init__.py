@@ -16,6 +16,7 @@ QASM2 = Format(
     reader=f"{__name__}.reader:read_qasm2",
     writer=f"{__name__}.writer:write_qasm2",
     extension=".qasm",
+    bytes_a_wire=56,
     # A wide Toffoli is defined where it is first used.
     splits=lambda counts: not any(MULTI_CONTROLLED[g.BY_NAME[name].code] for name in counts.kinds),
 )

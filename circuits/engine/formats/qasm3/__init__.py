@@ -30,5 +30,6 @@ QASM3 = Format(
     tree_writer=f"{__name__}.tree_writer:write_qasm3_tree",
     flat_up_to=MAX_FLAT_QASM3,
     extension=".qasm3",
+    bytes_a_wire=56,
     splits=lambda counts: True,
 )
