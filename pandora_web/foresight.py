@@ -1,11 +1,12 @@
 """Doing work in this process with its cost known first: what cannot be done is refused, and what is long is announced."""
 
+import contextlib
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from circuits.engine.formats.file_size import check_writing, of_writing
-from circuits.engine.formats.forecast import Forecast
+from circuits.engine.formats.forecast import LONG_SECONDS, Forecast
 from circuits.engine.formats.registry import Format
 from circuits.engine.tree.circuit import Circuit
 from circuits.jobs.kind import JobKind, Outcome
@@ -13,9 +14,19 @@ from pandora_web.progress import WatchedRunner, showing, tell
 
 Output = tuple[Format, Path]
 
-LONG_SECONDS = 60
 _NEVER_LONG = 1 << 20
-"""Operations, below which nothing is worked out."""
+"""Operations and wires, below which nothing is worked out."""
+_LARGE = 1 << 22
+_WASTED_SECONDS = 60
+
+
+def is_large(gates: int, wires: int) -> bool:
+    """Work on such a circuit is followed in a log whatever was forecast. It gets no line unless it does take long."""
+    return gates + wires > _LARGE
+
+
+def _is_small(circuit: Circuit) -> bool:
+    return circuit.counts.operations + circuit.layout.wires <= _NEVER_LONG
 
 
 def announced(forecast: Forecast | None) -> bool:
@@ -26,18 +37,23 @@ def announced(forecast: Forecast | None) -> bool:
     return long
 
 
-def foresee(
+@contextlib.contextmanager
+def foreseen(
     request: JobKind, circuits: Sequence[Circuit], runner: WatchedRunner, output: Output | None = None
-) -> None:
+) -> Iterator[None]:
     """Long work is not begun if even its input could not be written to the `output`."""
-    if circuits and circuits[0].counts.operations <= _NEVER_LONG:
+    if circuits and all(map(_is_small, circuits)):
+        yield
         return
-    forecast = request.forecast(circuits, circuits[0].stored_gates() if circuits else 0)
+    stored_gates, wires = (circuits[0].stored_gates(), circuits[0].layout.wires) if circuits else (0, 0)
+    forecast = request.full_forecast(circuits, stored_gates)
     if forecast:
         forecast.check(Path(tempfile.gettempdir()))
-        if output and circuits and forecast.seconds > LONG_SECONDS:
+        if output and circuits and forecast.seconds > _WASTED_SECONDS:
             check_writing(of_writing(circuits[0], output[0]), output[1])
-    runner.logged = announced(forecast)
+    logged = announced(forecast) or is_large(stored_gates, wires)
+    with runner.working(forecast.doing if forecast else "Working", logged, request.chained):
+        yield
 
 
 def perform(
@@ -47,17 +63,17 @@ def perform(
     output: Output | None = None,
 ) -> Outcome:
     runner = runner or WatchedRunner()
-    foresee(request, circuits, runner, output)
-    return request.run(runner, circuits)
+    with foreseen(request, circuits, runner, output):
+        return request.run(runner, circuits)
 
 
 def write(circuit: Circuit, path: Path, file_format: Format) -> None:
     from circuits.engine.formats.writing import pieces_of, write_file, write_pieces
 
-    if circuit.counts.operations <= _NEVER_LONG:
+    if _is_small(circuit):
         return write_file(circuit, path, file_format)
     forecast, written = of_writing(circuit, file_format), 0
-    long = announced(check_writing(forecast, path))
+    long = announced(check_writing(forecast, path)) or is_large(forecast.operations, circuit.layout.wires)
 
     def counted() -> Iterator[bytes]:
         nonlocal written

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 Runner: TypeAlias = "steps.Runner"
 Inputs: TypeAlias = "Sequence[Circuit]"
 
+_BYTES_A_WIRE = 64
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -161,6 +163,8 @@ class JobKind(abc.ABC):
     """Whether the page of its result suggests some other next step than optimising."""
     stoppable: ClassVar[bool] = False
     """Whether a person can stop it and keep the result: its steps ask `Context.stopping`."""
+    chained: ClassVar[bool] = False
+    """Whether its steps run one after another, and each reports the share done of the whole job."""
     qasm_version: ClassVar[int] = 2
     """The oldest OpenQASM that holds its results, which its command writes to a .qasm file."""
     main_parameters: ClassVar[tuple[str, ...]] = ()
@@ -224,6 +228,13 @@ class JobKind(abc.ABC):
     def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
         """What it is going to cost, unless it has a limit of its own. `stored_gates` are those of the first circuit."""
         return None
+
+    def full_forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
+        """With the cost of the circuit's width, which is much the same for every kind."""
+        forecast = self.forecast(circuits, stored_gates)
+        if forecast is None or forecast.memory or not circuits:
+            return forecast
+        return dataclasses.replace(forecast, memory=_BYTES_A_WIRE * circuits[0].layout.wires)
 
     @abc.abstractmethod
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:

@@ -38,14 +38,17 @@ def submit(
     assert len(inputs) == request.inputs
     if name is not None:
         check_new_name(owner, name)
+    forecast = None
     if request.started_by is not StartedBy.HOUSEKEEPING:
-        for each in (request, *following):
-            _check_forecast(owner, forecast_for(each, inputs))
+        forecast, *later = (forecast_for(each, inputs) for each in (request, *following))
+        for foreseen in (forecast, *later):
+            _check_forecast(owner, foreseen)
         check_room_for_a_job(owner)
     job = Job.objects.create(
         owner=owner,
         kind=request.name,
         params=request.for_owner(owner.pk).as_json(),
+        forecast_seconds=forecast.seconds if forecast else None,
         name=name or request.default_name(),
         following=[{"kind": each.name, "params": each.for_owner(owner.pk).as_json()} for each in following],
         **dict(zip(["source", "other"], inputs, strict=False)),
@@ -56,7 +59,7 @@ def submit(
 
 def forecast_for(request: JobKind, inputs: Sequence[Version]) -> Forecast | None:
     stored_gates = inputs[0].stats["stored_gates"] if inputs else 0
-    return request.forecast(list(map(open_version, inputs)), stored_gates)
+    return request.full_forecast(list(map(open_version, inputs)), stored_gates)
 
 
 def _check_forecast(owner: User, forecast: Forecast | None) -> None:
@@ -110,7 +113,9 @@ def retry(job: Job) -> Job:
         raise CircuitError("the file of an import is not kept: upload it again")
     check_room_for_a_job(job.owner)
     fields = ["owner_id", "kind", "params", "source_id", "other_id", "name", "previous_id", "following"]
-    again = Job.objects.create(**{name: getattr(job, name) for name in fields})
+    again = Job.objects.create(
+        **{name: getattr(job, name) for name in fields}, forecast_seconds=job.forecast_seconds
+    )
     start(again)
     return again
 

@@ -11,6 +11,7 @@ from circuits.engine.formats.registry import format_for, format_named
 from circuits.engine.tree.scratch import Scratch
 from pandora_web import foresight
 from pandora_web.api.circuit import Circuit, CircuitLike, FilePath, engine_circuit, read_with
+from pandora_web.progress import reading
 
 
 def read(file: FilePath | IO[bytes], number: int | None = None, parameters: Given | None = None) -> Circuit:
@@ -19,7 +20,9 @@ def read(file: FilePath | IO[bytes], number: int | None = None, parameters: Give
     `parameters` gives values to those of an OpenQASM 3, QPY or Cirq file: {"theta": 0.3, "phi": "pi/4"}.
     """
     if isinstance(file, str | os.PathLike):
-        return read_with(parameters, lambda values: read_file(Path(file), Scratch().keep, number, values))
+        return read_with(
+            parameters, lambda values: read_file(Path(file), Scratch().keep, number, values, reading)
+        )
     if isinstance(file, io.TextIOBase):
         raise TypeError("open the file in binary mode, or give its text to from_text")
     return read_with(parameters, lambda values: read_circuit(file, Scratch().keep, number, values))

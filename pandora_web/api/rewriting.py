@@ -14,7 +14,7 @@ from circuits.jobs.kinds.find import Find
 from circuits.jobs.kinds.rewrite import Rewrite
 from pandora_web.api.circuit import Circuit, CircuitLike, engine_circuit
 from pandora_web.api.results import request_of, result_of
-from pandora_web.foresight import foresee, perform
+from pandora_web.foresight import foreseen, perform
 from pandora_web.progress import WatchedRunner
 
 RuleLike: TypeAlias = str | Rule | os.PathLike[str]
@@ -93,5 +93,5 @@ def find(circuit: CircuitLike, pattern: str | Rule, start: int = 0, limit: int =
     """Count the matches of a fragment or a rule from gate `start` on, and list the first `limit`."""
     checked = Find(start=start, limit=limit)
     source, runner = engine_circuit(circuit), WatchedRunner()
-    foresee(checked, [source], runner)
-    return find_all(source, pattern, runner, checked.start, checked.limit)
+    with foreseen(checked, [source], runner):
+        return find_all(source, pattern, runner, checked.start, checked.limit)

@@ -52,7 +52,7 @@ def _report(session: Session, request: Equiv, references: list[str]) -> Mapping[
         circuits = session.circuits(references)
         if request.engine == "sql":
             _ = session.user
-        return request.run(session.runner, circuits).report
+        return session.perform(request, circuits).report
 
     job = session.run_job(request, list(map(session.version, references)))
     return {"job": job.pk, **job.report}

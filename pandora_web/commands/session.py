@@ -137,9 +137,9 @@ class Session(contextlib.ExitStack):
     def circuits(self, references: Sequence[str]) -> "list[Circuit]":
         """Each parameter that is set must belong to at least one of them."""
         self._files += [file_and_number(each)[0] for each in references if is_file(each)]
-        circuits = list(map(self._circuit, references))
+        circuits = {each: self._circuit(each) for each in dict.fromkeys(references)}
         self._parameters.check_all_taken()
-        return circuits
+        return [circuits[each] for each in references]
 
     def logical_counts(self, references: Sequence[str]) -> "list[LogicalCounts]":
         """A stored circuit has kept them."""
@@ -162,9 +162,10 @@ class Session(contextlib.ExitStack):
 
     def file(self, reference: str, parameters: Parameters) -> "Circuit":
         from circuits.engine.formats.reading import read_file
+        from pandora_web.progress import reading
 
         path, number = file_and_number(reference)
-        circuit = read_file(path, self.runner.keep, number, parameters)
+        circuit = read_file(path, self.runner.keep, number, parameters, reading)
         print_losses(reference, circuit)
         return circuit
 

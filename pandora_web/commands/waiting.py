@@ -13,13 +13,14 @@ from circuits.engine.ir.figures import time_in_words
 from circuits.engine.runtime.steps import LocalRunner
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds import KINDS
+from circuits.jobs.kinds.import_file import ImportFile
+from circuits.jobs.progress import progress_of
 from circuits.jobs.queue.leases import waiting_tasks
 from circuits.jobs.queue.presence import workers_online
-from circuits.jobs.queue.progress import progress_of
 from circuits.jobs.worker import recover_tasks, run_next_task
 from circuits.store.models import Job, Task
 from pandora_web.commands.interrupting import interrupt_stops
-from pandora_web.foresight import announced
+from pandora_web.foresight import announced, is_large
 from pandora_web.progress import FIRST_LINE_SECONDS, MOST_SECONDS_BETWEEN_LINES, line_of, tell
 
 _POLL_SECONDS = 0.05
@@ -54,7 +55,7 @@ def wait_for(job: Job) -> Job:
 
 
 def _show_progress(job: Job, stop: threading.Event) -> None:
-    long = announced(lifecycle.forecast_for(KINDS[job.kind](**job.params), job.inputs))
+    long = announced(lifecycle.forecast_for(KINDS[job.kind](**job.params), job.inputs)) or _may_be_long(job)
     with tqdm(total=1.0, bar_format="{l_bar}{bar}| {elapsed}{postfix}", leave=False, disable=None) as bar:
         started = answered_at = time.monotonic()
         line_due = FIRST_LINE_SECONDS if long and bar.disable else math.inf
@@ -62,8 +63,9 @@ def _show_progress(job: Job, stop: threading.Event) -> None:
             try:
                 _look(job, stop, bar)
                 answered_at = time.monotonic()
-                if answered_at - started > line_due and (now := progress_of(job)).seconds_left is not None:
-                    tell(line_of(now.text, now.share, now.seconds_left))
+                if answered_at - started > line_due:
+                    now = progress_of(job)
+                    tell(line_of(now.text, now.share, now.seconds_left, answered_at - started))
                     line_due += min(2 * line_due, MOST_SECONDS_BETWEEN_LINES)
             except Error:
                 # The job outlives a restart of the database.
@@ -71,6 +73,12 @@ def _show_progress(job: Job, stop: threading.Event) -> None:
                 if time.monotonic() > answered_at + _DATABASE_PATIENCE_SECONDS:
                     raise
             time.sleep(_POLL_SECONDS if job.active else 0)
+
+
+def _may_be_long(job: Job) -> bool:
+    """Nothing tells what a file stands for before it is read."""
+    sizes = ((each.stats["stored_gates"], each.stats["qubits"]) for each in job.inputs)
+    return job.kind == ImportFile.name or any(is_large(*size) for size in sizes)
 
 
 def _look(job: Job, stop: threading.Event, bar: "tqdm[NoReturn]") -> None:

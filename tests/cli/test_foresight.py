@@ -1,8 +1,10 @@
 """Small files that stand for enormous work."""
 
+import re
 import shutil
 import signal
 import sys
+from datetime import timedelta
 
 import pytest
 
@@ -13,8 +15,12 @@ from circuits.engine.ir.figures import bytes_in_words, time_in_words
 from circuits.jobs import lifecycle
 from circuits.jobs.kinds.compile import Compile
 from circuits.jobs.kinds.find import Find
+from circuits.jobs.kinds.gate_table import OpenTable
 from circuits.jobs.kinds.generate import Generate
+from circuits.jobs.kinds.run import Run
 from circuits.jobs.pipelines import start_pipeline
+from circuits.jobs.progress import progress_of
+from circuits.jobs.worker import run_next_task
 from circuits.store.models import Allowance, Job
 from pandora_web import foresight, progress
 from pandora_web.api.circuit import engine_circuit
@@ -94,6 +100,46 @@ def test_a_log_gets_the_share_done_and_the_time_left(capsys, monkeypatch):
     assert not sys.stderr.isatty()
     with progress.showing("Counting", lambda: 0.25, logged=True):
         wait_until(lambda: "Counting: 25.0% done, about " in capsys.readouterr().err)
+
+
+def test_a_log_gets_a_line_even_between_batches(capsys, monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.01)
+    with progress.WatchedRunner().working("Cutting", logged=True, chained=False):
+        wait_until(lambda: re.search(r"Cutting: \d+ s so far", capsys.readouterr().err))
+
+
+def test_a_large_file_tells_how_much_of_it_is_read(here, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.01)
+    monkeypatch.setattr(progress, "LARGE_FILE_BYTES", 100)
+    (here / "file").write_bytes(bytes(100))
+    with (here / "file").open("rb", buffering=0) as stream, progress.reading(stream):
+        stream.read(40)
+        wait_until(lambda: "Reading: 40.0% done" in capsys.readouterr().err)
+
+
+def test_width_alone_makes_work_long(here, capsys, monkeypatch):
+    monkeypatch.setattr(foresight, "_NEVER_LONG", 0)
+    monkeypatch.setattr("circuits.engine.formats.forecast._BYTES_A_SECOND", 1e4)
+    for qubits in (2, 10000):
+        (here / "wide.qasm").write_text(f"{HEADER}qreg q[{qubits}]; t q[1];")
+        assert main(["compile", "wide.qasm", "-o", "out.qasm"]) == 0
+        told = capsys.readouterr().err
+        assert ("Compiling" in told, "Writing" in told) == (qubits > 2,) * 2
+
+
+def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user):
+    job = lifecycle.submit(user, Run(), [imported(user, loop(10**12))])
+    assert progress_of(job).seconds_left == pytest.approx(3e4) and "forecast" in progress_of(job).text
+    run_next_task(job.pk)
+    job.refresh_from_db()
+    job.started -= timedelta(seconds=1000)
+    job.tasks.filter(index=0).update(progress=0.25, started=job.created + timedelta(days=1))
+    assert progress_of(job).seconds_left == pytest.approx(3000, rel=0.1)
+
+
+def test_a_table_that_is_too_large_is_refused_before_it_is_queued(user):
+    with pytest.raises(pw.CircuitError, match="a gate table holds at most"):
+        lifecycle.submit(user, OpenTable(), [imported(user, loop(10**12))])
 
 
 @pytest.mark.parametrize("name", ["qasm2", "qasm3-flat"])

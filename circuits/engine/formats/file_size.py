@@ -28,8 +28,9 @@ def of_writing(circuit: Circuit, file_format: Format) -> Forecast:
     size = 0
     if flat and operations > _SAMPLED_FROM and not form.borrowed:
         size = operations * _sampled_bytes(circuit, form) // (_SAMPLES * _SAMPLE_SIZE)
+    advice = _KEEP_THE_TREE if flat else ""
     return Forecast(
-        "Writing", operations, _WRITTEN_A_SECOND / form.cost, _KEEP_THE_TREE if flat else "", size
+        "Writing", operations, _WRITTEN_A_SECOND / form.cost, advice, size, form.memory_for(circuit)
     )
 
 
@@ -54,7 +55,7 @@ class Excerpt(Circuit):
 
 def _sampled_bytes(circuit: Circuit, form: Format) -> int:
     """Gates taken out of their order may be refused, and naming millions of wires takes long."""
-    if circuit.layout.qubits + circuit.layout.clbits <= 1 << 17:
+    if circuit.layout.wires <= 1 << 17:
         starts = [circuit.counts.operations * each // _SAMPLES for each in range(_SAMPLES)]
         spans = tuple((start, start + _SAMPLE_SIZE) for start in starts)
         try:

@@ -13,6 +13,11 @@ from circuits.engine.formats.limits import adjustable
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.figures import bytes_in_words, in_words, time_in_words
 
+LONG_SECONDS = 5
+"""Past this, a person is told what to expect."""
+
+_BYTES_A_SECOND = 2e8
+
 _MARGIN = 0.8
 """A size is worked out from samples, so a file is refused only if this share of it would not fit."""
 
@@ -27,10 +32,12 @@ class Forecast:
     """A way to do with less."""
     size: int = 0
     """The bytes of its output, where they are many and can be told."""
+    memory: int = 0
+    """The bytes that it fills for the circuit's wires, which in a very wide one take much of the time."""
 
     @property
     def seconds(self) -> float:
-        return min(self.operations, 10**300) / self.a_second
+        return min(self.operations, 10**300) / self.a_second + self.memory / _BYTES_A_SECOND
 
     def __str__(self) -> str:
         output = f", and about {bytes_in_words(self.size)}" if self.size else ""

@@ -1,6 +1,8 @@
 """Reading a circuit in whatever format its content shows."""
 
 import pkgutil
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO
 
@@ -48,10 +50,14 @@ def read_circuit(
 
 
 def read_file(
-    path: Path, keep: Keep, number: int | None = None, parameters: Parameters | None = None
+    path: Path,
+    keep: Keep,
+    number: int | None = None,
+    parameters: Parameters | None = None,
+    watch: Callable[[IO[bytes]], AbstractContextManager[object]] = nullcontext,
 ) -> Circuit:
-    """Errors name the file."""
-    with path.open("rb") as stream:
+    """Errors name the file. `watch` is given the open file, and lasts while that is read."""
+    with path.open("rb") as stream, watch(stream):
         try:
             return read_circuit(stream, keep, number, parameters)
         except CircuitError as error:

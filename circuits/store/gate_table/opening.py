@@ -44,6 +44,11 @@ def find_table(user: User, table: int) -> TableRow:
     return row
 
 
+def check_openable(circuit: Circuit) -> None:
+    if circuit.counts.operations > MAX_OPERATIONS:
+        raise CircuitError(f"a gate table holds at most {MAX_OPERATIONS:,} gates: use the kernel engine")
+
+
 def open_table(
     circuit: Circuit,
     owner_id: int,
@@ -52,8 +57,7 @@ def open_table(
     report: Callable[[float], None] = lambda share: None,
 ) -> TableRow:
     """Deleting the row closes the table. One that is not `durable` is faster, and a server crash empties it."""
-    if circuit.counts.operations > MAX_OPERATIONS:
-        raise CircuitError(f"a gate table holds at most {MAX_OPERATIONS:,} gates: use the kernel engine")
+    check_openable(circuit)
     row = TableRow.objects.create(owner_id=owner_id, job_id=job_id, layout=circuit.layout.as_json())
     try:
         query(row.pk, "SELECT gate_create(%s, %s)", [row.pk, durable])

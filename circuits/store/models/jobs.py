@@ -42,6 +42,7 @@ class Job(models.Model):
     created = models.DateTimeField(auto_now_add=True)
     started = models.DateTimeField(null=True)
     finished = models.DateTimeField(null=True)
+    forecast_seconds = models.FloatField(null=True, help_text="Of one core, as told before it began.")
     previous = models.ForeignKey(
         "self", models.SET_NULL, null=True, related_name="+", help_text="The job before it in its pipeline."
     )

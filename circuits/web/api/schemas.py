@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ninja import Field, Schema
 
 from circuits.jobs.kinds import KINDS
-from circuits.jobs.queue.progress import progress_of
+from circuits.jobs.progress import progress_of
 from circuits.store.library import stats_of
 from circuits.store.models import Job, Version
 
@@ -46,7 +46,9 @@ class ProgressOut(Schema):
     share: float = Field(description="Of the current round of tasks.")
     text: str
     gates_a_second: float | None
-    seconds_left: float | None = Field(description="In the current round.")
+    seconds_left: float | None = Field(
+        description="In the current round or, until its pace is known, by the forecast."
+    )
 
 
 class JobOut(Schema):

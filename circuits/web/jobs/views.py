@@ -10,8 +10,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from circuits.jobs import lifecycle
+from circuits.jobs.progress import progress_of
 from circuits.jobs.queue.plot import SAMPLES_PER_ANSWER, samples_after
-from circuits.jobs.queue.progress import progress_of
 from circuits.jobs.wording import SERIES_LABELS
 from circuits.store.library import open_version
 from circuits.store.models import Job

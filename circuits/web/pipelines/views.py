@@ -9,7 +9,7 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import JobKind
 from circuits.jobs.kinds import KINDS
 from circuits.jobs.pipelines import pipeline_of, start_pipeline
-from circuits.jobs.queue.progress import progress_of
+from circuits.jobs.progress import progress_of
 from circuits.store.models import Job
 from circuits.web.access import job_or_404, latest_or_404, person, version_or_404
 from circuits.web.jobs.forms import JobForm, form_for

@@ -167,5 +167,8 @@ def test_a_checkpoint_adds_a_version_and_only_for_the_table_s_owner(user, strang
 def test_a_table_must_fit_its_owner_s_storage(user):
     source = imported(user, f"{HEADER}qreg q[2];" + "h q;" * 1200)
     Allowance.objects.create(owner=user, storage_mb=1)
-    errors = [run(user, OpenTable(), source).error for _ in range(2)]
+    jobs = [lifecycle.submit(user, OpenTable(), [source]) for _ in range(2)]
+    errors = [finish(job).error for job in jobs]
     assert errors[0] == "" and "1 MB of storage" in errors[1]
+    with pytest.raises(CircuitError, match="1 MB of storage"):
+        lifecycle.submit(user, OpenTable(), [source])

@@ -1,5 +1,6 @@
 """Opening a version as a gate table, and storing a table as a version. `steps` does both."""
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy, parameter
 
 
@@ -9,6 +10,17 @@ class OpenTable(JobKind):
     summary = "Open a version as rows, to query in SQL and to edit in place."
     started_by = StartedBy.API
     makes = Makes.REPORT
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        """Each wire has a row at either end."""
+        from circuits.store.gate_table.opening import BYTES_A_ROW, check_openable
+
+        check_openable(circuits[0])
+        operations, ends = circuits[0].counts.operations, 2 * circuits[0].layout.wires
+        size = BYTES_A_ROW * (operations + ends)
+        return Forecast(
+            "Opening", operations, 2e5, "extract a region, and open that", size, BYTES_A_ROW * ends
+        )
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.runtime.steps import Work

@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from circuits.engine.formats.forecast import Forecast
 from circuits.jobs.kind import Inputs, JobKind, Outcome, Runner, parameter
 
 
@@ -54,6 +55,12 @@ class Recycle(JobKind):
     def warm_up_jobs(cls) -> list[Self]:
         return [cls(from_zero=True)]
 
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        from circuits.engine.icm.lifetimes import check_size
+
+        check_size(operations := circuits[0].counts.operations)
+        return Forecast("Recycling the wires of", operations, 3e6, memory=1000 * circuits[0].layout.wires)
+
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.icm.steps import recycle_wires, run_on
 
@@ -69,6 +76,10 @@ class Reorder(JobKind):
     order: tuple[int, ...] = parameter(
         (), "The numbers of all the wires, in their new order. Leave it out to shorten the gates.", minimum=0
     )
+
+    def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
+        memory = 0 if self.order else 2000 * circuits[0].layout.qubits
+        return Forecast("Reordering the wires of", stored_gates, 1e7, memory=memory)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.icm.steps import reorder_wires, run_on

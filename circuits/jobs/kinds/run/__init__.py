@@ -21,6 +21,7 @@ class Run(JobKind):
     summary = "Put numbers into the registers, and see what the circuit makes of them."
     started_by = StartedBy.OWN_PAGE
     makes = Makes.REPORT
+    chained = True
     listed_keys = ("outcome",)
 
     set: tuple[str, ...] = parameter((), "REGISTER=NUMBER for each register that does not start in 0.")

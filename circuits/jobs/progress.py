@@ -1,11 +1,13 @@
 """How far a job has come."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from django.db.models import Count, F, Min, Q, Sum
 from django.db.models.functions import Now
 
+from circuits.engine.formats.forecast import LONG_SECONDS
+from circuits.jobs.kinds import KINDS
 from circuits.jobs.queue.presence import workers_online
 from circuits.store.models import Job, Task
 
@@ -17,10 +19,17 @@ class Progress:
     text: str
     gates_a_second: float | None = None
     seconds_left: float | None = None
-    """Of the current batch, at its pace so far."""
+    """Of the current batch, at its pace so far. Until that is known, of the whole job as it was forecast."""
 
 
 def progress_of(job: Job) -> Progress:
+    progress, left = _measured(job), (job.forecast_seconds or 0) - job.seconds
+    if progress.seconds_left is None and left > LONG_SECONDS and not job.stopping:
+        return replace(progress, text=f"{progress.text} (by the forecast for one core)", seconds_left=left)
+    return progress
+
+
+def _measured(job: Job) -> Progress:
     if _unattended(job):
         return Progress(0, "No worker is running")
     if job.status == Job.Status.QUEUED:
@@ -43,13 +52,19 @@ def progress_of(job: Job) -> Progress:
     if not batch["tasks"]:
         return Progress(0, "Planning")
     tasks = f"{batch['done']:,} of {batch['tasks']:,} tasks done" if batch["tasks"] > 1 else "Working"
+    if job.kind in KINDS and KINDS[job.kind].chained:
+        # A step that has ended counts as all done, whatever share of the job it reached.
+        share = 0 if batch["done"] else batch["share"]
+        return Progress(share, "Working", None, job.seconds * (1 - share) / share if share else None)
     seconds, worked = batch["age"].total_seconds(), batch["share"] - batch["free"]
     measurable = seconds > 0.5 and worked > 0
+    # A step that has read all its input may yet have most of its work to do.
+    remaining = batch["tasks"] - batch["share"]
     return Progress(
         batch["share"] / batch["tasks"],
         f"Round {first['stage'] + 1}: {tasks}" if first["stage"] else tasks,
         batch["handled"] / seconds if measurable and batch["handled"] else None,
-        seconds * (batch["tasks"] - batch["share"]) / worked if measurable else None,
+        seconds * remaining / worked if measurable and remaining > 0 else None,
     )
 
 
