@@ -8,18 +8,20 @@ It starts an app of its own, and fails if a page logs an error or is wider than 
 
 import argparse
 import base64
+import io
 import json
 import sys
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from tests.bootstrap import temporary_folder
 from tests.browser.chromium import find_chromium
+from tests.browser.test_tutorial import pictures_of_the_tutorial
 from tests.processes import Stack
 
 LOOKS = {"light": ("light", 1280), "dark": ("dark", 1280), "narrow": ("light", 390)}
-FOR_THE_MANUAL = ["overview", "profile", "map", "resources", "optimised", "compare"]
 _HEIGHT, _TALLEST, _SHEET_WIDTH = 800, 1500, 2600
 
 
@@ -72,7 +74,7 @@ def filled_library(client, bits):
     }
 
 
-def take(page, address, looks, file_for, whole):
+def take(page, address, looks, stem):
     """Load the page once for each colour scheme, since plots take their colours when they are drawn."""
     scheme = None
     for look in sorted(looks, key=lambda each: LOOKS[each][0]):
@@ -84,8 +86,8 @@ def take(page, address, looks, file_for, whole):
             expect(page.locator("[aria-busy=true]")).to_have_count(0, timeout=60_000)
         page.wait_for_timeout(300)
         wide, tall = page.evaluate("[document.documentElement.scrollWidth, document.body.scrollHeight]")
-        clip = {"x": 0, "y": 0, "width": width, "height": min(tall, _TALLEST) if whole else _HEIGHT}
-        page.screenshot(path=file_for(look), full_page=whole, clip=clip)
+        clip = {"x": 0, "y": 0, "width": width, "height": min(tall, _TALLEST)}
+        page.screenshot(path=f"{stem}-{look}.png", full_page=True, clip=clip)
         if wide > width:
             yield f"{address} is wider than the screen when {look}"
 
@@ -105,23 +107,35 @@ def contact_sheets(page, folder, names, look):
         page.screenshot(path=folder / f"sheet-{look}-{start // a_sheet + 1}.png", full_page=True)
 
 
-def photograph(browser, stack, addresses, arguments):
+def take_for_the_manual(page, folder):
+    """With a palette, since the pictures ship in the package."""
+    page.set_viewport_size({"width": LOOKS["light"][1], "height": _HEIGHT})
+    for name in pictures_of_the_tutorial(page):
+        page.mouse.move(0, 0)
+        page.wait_for_load_state("networkidle")
+        page.wait_for_timeout(1500)
+        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+        few_colours = picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        few_colours.save(folder / f"{name}.png", optimize=True)
+
+
+def photograph(browser, stack, arguments):
     """Return the problems that it met."""
     page, problems, folder = browser.new_page(base_url=stack.url), [], arguments.folder
     page.on(
         "console", lambda message: message.type == "error" and problems.append(f"{page.url}: {message.text}")
     )
     page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
+    page.set_default_timeout(60_000)
     page.goto(stack.link)
-    names = arguments.pages or (FOR_THE_MANUAL if arguments.manual else list(addresses))
-    looks = ["light"] if arguments.manual else arguments.looks
+    if arguments.manual:
+        take_for_the_manual(page, folder)
+        return problems
+    addresses = filled_library(stack.signed_in(), arguments.bits)
+    names = arguments.pages or list(addresses)
     for name in names:
-
-        def file_for(look, name=name):
-            return folder / (f"{name}.png" if arguments.manual else f"{name}-{look}.png")
-
-        problems += take(page, addresses[name], looks, file_for, whole=not arguments.manual)
-    for look in [] if arguments.manual else looks:
+        problems += take(page, addresses[name], arguments.looks, folder / name)
+    for look in arguments.looks:
         contact_sheets(browser.new_page(), folder, names, look)
     return problems
 
@@ -131,15 +145,15 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("pages", nargs="*", help="by default, all")
     parser.add_argument("--looks", nargs="+", choices=LOOKS, default=list(LOOKS))
-    parser.add_argument("--manual", action="store_true", help="only the manual's pictures, a screen each")
+    parser.add_argument("--manual", action="store_true", help="follow the tutorial, for the manual's pictures")
     parser.add_argument("--bits", type=int, default=32, help="of Shor's algorithm")
     arguments = parser.parse_args()
+    expect.set_options(timeout=60_000)
     arguments.folder.mkdir(parents=True, exist_ok=True)
     with temporary_folder() as home, Stack(home) as stack, sync_playwright() as playwright:
         stack.serve(workers=1)
-        addresses = filled_library(stack.signed_in(), arguments.bits)
         browser = playwright.chromium.launch(executable_path=find_chromium(playwright))
-        return "\n".join(photograph(browser, stack, addresses, arguments)) or None
+        return "\n".join(photograph(browser, stack, arguments)) or None
 
 
 if __name__ == "__main__":
