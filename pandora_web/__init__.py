@@ -1,4 +1,4 @@
-"""Pandora Web from Python, with no server: see docs/python.md.
+"""Pandora Web from Python, with no server: see docs/guides/notebooks.md.
 
 The package also holds the Django project and the `pandora` command, so a name is imported only when it is used.
 Editors and type checkers read the first branch below, and Python the second. A test keeps the two alike.

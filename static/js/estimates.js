@@ -32,8 +32,8 @@ function plot(curves) {
     showlegend: true,
     // A zoom made for other inputs could leave every curve out of sight.
     uirevision: location.search,
-    xaxis: { type: "log", minorloglabels: "complete", title: { text: `Time, ${unit}` } },
-    yaxis: { type: "log", minorloglabels: "complete", title: { text: "Physical qubits" } },
+    xaxis: { type: "log", nticks: 4, minorloglabels: "complete", title: { text: `Time, ${unit}` } },
+    yaxis: { type: "log", nticks: 4, minorloglabels: "complete", title: { text: "Physical qubits" } },
   });
 }
 

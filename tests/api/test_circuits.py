@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 
@@ -11,6 +10,7 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import PassManager
 
 import pandora_web as pw
+from tests.docs.pages import DOCS, examples_in
 from tests.engine.formats.texts import QC
 from tests.processes import ROOT
 
@@ -26,13 +26,12 @@ def test_importing_the_package_loads_nothing():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "[]\n"
 
 
-def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    namespace = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL):
-        exec(code, namespace)
-    assert (namespace["before"].t_equivalent, namespace["after"].t_count) == (14, 8)
-    assert pw.stats("smaller.qasm")["t_count"] == 8
+def test_the_example_of_cirq_in_the_reference_runs():
+    names = {}
+    (example,) = examples_in(DOCS / "reference" / "libraries.md")
+    exec(example.code, names)
+    assert (names["streamed"].gates, names["streamed"].t_count) == (2000, 1000)
+    assert pw.from_cirq(names["reduced"]).t_count == 0
 
 
 def test_qiskit_to_cirq_and_back_keeps_the_unitary():

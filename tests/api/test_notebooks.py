@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import re
 import sys
 import threading
 from dataclasses import replace
@@ -53,6 +54,13 @@ def test_the_tutorial_is_stored_without_outputs_and_runs(tmp_path, monkeypatch):
     assert (number, is_the_power) == ("42", "True") and ">42<" in run
     assert "Equivalent" in verdict and "physical qubits" in estimate
     assert (tmp_path / "adder.qasm").exists() and not (tmp_path / "PANDORA_HOME").exists()
+
+
+def test_the_notebook_takes_the_steps_of_the_tutorial():
+    cells = nbformat.read(ROOT / "docs/tutorial.ipynb", as_version=4).cells
+    texts = "\n".join(cell.source for cell in cells), (ROOT / "docs/tutorial.md").read_text()
+    in_notebook, in_browser = (re.findall(r"^## (\d.*)", text, re.MULTILINE) for text in texts)
+    assert in_notebook and in_notebook == in_browser
 
 
 def test_names_stay_text():

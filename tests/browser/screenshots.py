@@ -145,7 +145,9 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("pages", nargs="*", help="by default, all")
     parser.add_argument("--looks", nargs="+", choices=LOOKS, default=list(LOOKS))
-    parser.add_argument("--manual", action="store_true", help="follow the tutorial, for the manual's pictures")
+    parser.add_argument(
+        "--manual", action="store_true", help="follow the tutorial, for the manual's pictures"
+    )
     parser.add_argument("--bits", type=int, default=32, help="of Shor's algorithm")
     arguments = parser.parse_args()
     expect.set_options(timeout=60_000)

@@ -10,8 +10,8 @@ from tests.samples import HEADER
 
 pytestmark = pytest.mark.browser
 
-# The admin, the manual and the API's reference are their libraries' pages.
-NOT_OURS = re.compile(r"^/(admin|api|manual|static)/|download|\.(csv|json|zip|qasm)$|/logout/")
+# The admin and the API's reference are their libraries' pages.
+NOT_OURS = re.compile(r"^/(admin|api|static)/|download|\.(csv|json|zip|qasm)$|/logout/")
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def served(stack):
 
 
 def shape(address):
-    return re.sub(r"\d+|(?<=/run/)\w+", "N", urlsplit(address).path)
+    return re.sub(r"\d+|(?<=/run/)\w+|(?<=/manual/guides/).+", "N", urlsplit(address).path)
 
 
 def faults(page):
@@ -61,3 +61,4 @@ def test_no_page_has_a_serious_accessibility_fault_or_overflows_a_narrow_screen(
                 waiting.append(link)
     assert problems == [], problems
     assert {"/jobs/", "/jobs/N/", "/account/", "/circuits/N/history/", "/circuits/N/settings/"} <= seen
+    assert {"/manual/concepts.html", "/manual/guides/N"} <= seen
