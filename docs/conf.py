@@ -9,7 +9,7 @@ suppress_warnings = ["misc.highlighting_failure"]
 
 html_theme = "furo"
 html_title = "Pandora Web manual"
-html_logo = html_favicon = "../static/icon.svg"
+html_favicon = "../static/icon.svg"
 html_copy_source = html_show_copyright = html_use_index = False
 html_theme_options = {
     "announcement": '<a href="/">Back to your circuits</a>',
@@ -17,3 +17,21 @@ html_theme_options = {
     "light_css_variables": {"color-brand-primary": "#1f5fbf", "color-brand-content": "#1f5fbf"},
     "dark_css_variables": {"color-brand-primary": "#7db1ff", "color-brand-content": "#7db1ff"},
 }
+
+# Screen readers need a level for a heading, and the keyboard must reach whatever scrolls sideways.
+_FOR_ACCESSIBILITY = {
+    '<p class="caption"': '<p aria-level="2" class="caption"',
+    "<pre>": '<pre tabindex="0">',
+    '<div class="table-wrapper': '<div tabindex="0" class="table-wrapper',
+}
+
+
+def _make_accessible(app, page, template, context, doctree):
+    for part in context.keys() & {"body", "furo_navigation_tree"}:
+        for plain, accessible in _FOR_ACCESSIBILITY.items():
+            context[part] = context[part].replace(plain, accessible)
+
+
+def setup(app):
+    # After the theme's own handler, which makes the navigation.
+    app.connect("html-page-context", _make_accessible, priority=900)
