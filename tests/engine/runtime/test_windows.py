@@ -72,6 +72,15 @@ def test_sections_keep_the_circuit_and_are_proved(goal, small_sections):
     assert prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1)).state == "proved"
 
 
+def test_a_last_section_that_is_a_single_window_is_proved(small_leaves, monkeypatch):
+    monkeypatch.setattr(windows, "SECTION", 2)
+    circuit = Circuit.of(Layout.plain(4), random_gates(42, [*CLIFFORD_T, g.CCX], size=150))
+    made = reduced(circuit, Aim("fast"), LocalRunner(1), 64)
+    window, section = [each for each in made.replacements if each.parts][-1].parts
+    assert (window.before.key, window.after.key) == (section.before.key, section.after.key)
+    assert prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1)).state == "proved"
+
+
 @pytest.mark.parametrize("call", [3, 11])
 def test_a_wrong_window_within_a_section_is_refuted(small_sections, monkeypatch, call):
     calls, right = itertools.count(), steps.block_for

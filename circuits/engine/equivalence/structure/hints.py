@@ -40,7 +40,9 @@ class KnownPairs:
         for pair in pairs:
             ends = pair.before.key, pair.after.key
             stages = tuple(stage for stage in pair.stages if stage.key not in ends)
-            self._pairs[*ends, pair.inverse] = self.origins[pair.after.key] = replace(pair, stages=stages)
+            # A piece that is a single window has that window's ends, and stages that only lead back to them.
+            earliest = self._pairs.setdefault((*ends, pair.inverse), replace(pair, stages=stages))
+            self.origins[pair.after.key] = earliest
 
     def of(self, one: Call, other: Call) -> Pair | None:
         return self._pairs.get((one.block.key, other.block.key, one.inverse != other.inverse))
