@@ -17,6 +17,8 @@ x-pandora: &pandora
     PANDORA_STORAGE_MB: ${PANDORA_STORAGE_MB:-}
     PANDORA_JOBS: ${PANDORA_JOBS:-}
     PANDORA_MAX_UPLOAD_MB: ${PANDORA_MAX_UPLOAD_MB:-}
+    PANDORA_MAX_HOURS: ${PANDORA_MAX_HOURS:-}
+    PANDORA_MAX_REQUEST_MB: ${PANDORA_MAX_REQUEST_MB:-}
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
