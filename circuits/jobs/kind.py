@@ -22,8 +22,6 @@ if TYPE_CHECKING:
 Runner: TypeAlias = "steps.Runner"
 Inputs: TypeAlias = "Sequence[Circuit]"
 
-_BYTES_A_WIRE = 64
-
 
 @dataclass(frozen=True)
 class Parameter:
@@ -165,6 +163,8 @@ class JobKind(abc.ABC):
     """Whether a person can stop it and keep the result: its steps ask `Context.stopping`."""
     chained: ClassVar[bool] = False
     """Whether its steps run one after another, and each reports the share done of the whole job."""
+    bytes_a_wire: ClassVar[int] = 64
+    """For its forecast: roughly, the memory that it fills for each wire of a very wide circuit."""
     qasm_version: ClassVar[int] = 2
     """The oldest OpenQASM that holds its results, which its command writes to a .qasm file."""
     main_parameters: ClassVar[tuple[str, ...]] = ()
@@ -230,11 +230,11 @@ class JobKind(abc.ABC):
         return None
 
     def full_forecast(self, circuits: Inputs, stored_gates: int) -> Forecast | None:
-        """With the cost of the circuit's width, which is much the same for every kind."""
+        """With the cost of the circuit's width, unless the kind has told that itself."""
         forecast = self.forecast(circuits, stored_gates)
         if forecast is None or forecast.memory or not circuits:
             return forecast
-        return dataclasses.replace(forecast, memory=_BYTES_A_WIRE * circuits[0].layout.wires)
+        return dataclasses.replace(forecast, memory=self.bytes_a_wire * circuits[0].layout.wires)
 
     @abc.abstractmethod
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:

@@ -23,6 +23,8 @@ class Progress:
 
 
 def progress_of(job: Job) -> Progress:
+    if _unattended(job):
+        return Progress(0, "No worker is running")
     progress, left = _measured(job), (job.forecast_seconds or 0) - job.seconds
     if progress.seconds_left is None and left > LONG_SECONDS and not job.stopping:
         return replace(progress, text=f"{progress.text} (by the forecast for one core)", seconds_left=left)
@@ -30,8 +32,6 @@ def progress_of(job: Job) -> Progress:
 
 
 def _measured(job: Job) -> Progress:
-    if _unattended(job):
-        return Progress(0, "No worker is running")
     if job.status == Job.Status.QUEUED:
         return Progress(0, "Waiting for a worker")
     if job.stopping:

@@ -124,10 +124,11 @@ def test_width_alone_makes_work_long(here, capsys, monkeypatch):
         (here / "wide.qasm").write_text(f"{HEADER}qreg q[{qubits}]; t q[1];")
         assert main(["compile", "wide.qasm", "-o", "out.qasm"]) == 0
         told = capsys.readouterr().err
-        assert ("Compiling" in told, "Writing" in told) == (qubits > 2,) * 2
+        assert ("Compiling so wide" in told, "Writing so wide" in told) == (qubits > 2,) * 2
 
 
-def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user):
+def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user, monkeypatch):
+    monkeypatch.setattr("circuits.jobs.progress.workers_online", lambda: 1)
     job = lifecycle.submit(user, Run(), [imported(user, loop(10**12))])
     assert progress_of(job).seconds_left == pytest.approx(3e4) and "forecast" in progress_of(job).text
     run_next_task(job.pk)

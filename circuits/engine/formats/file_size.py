@@ -65,4 +65,4 @@ def _sampled_bytes(circuit: Circuit, form: Format) -> int:
             return some - none
         except CircuitError:
             pass
-    return _SHORTEST_LINE * _SAMPLES * _SAMPLE_SIZE
+    return (_SHORTEST_LINE + len(str(circuit.layout.qubits)) - 1) * _SAMPLES * _SAMPLE_SIZE

@@ -42,7 +42,9 @@ class Forecast:
     def __str__(self) -> str:
         output = f", and about {bytes_in_words(self.size)}" if self.size else ""
         time = f"about {time_in_words(self.seconds)} of one core"
-        return f"{self.doing} {in_words(self.operations)} gates takes {time}{output}"
+        by_width = 2 * self.memory / _BYTES_A_SECOND > self.seconds
+        what = "so wide a circuit" if by_width else f"{in_words(self.operations)} gates"
+        return f"{self.doing} {what} takes {time}{output}"
 
     def check(self, place: Path | None = None) -> None:
         """`place` is where the output goes, if that is on this machine."""

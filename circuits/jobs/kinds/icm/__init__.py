@@ -40,6 +40,7 @@ class Recycle(JobKind):
     guide = "guides/icm"
     title = "Recycle wires"
     summary = "Reuse the wires of qubits that have been measured, reset or released."
+    bytes_a_wire = 1000
 
     from_zero: bool = parameter(False, "All qubits start in |0>, so none needs a wire before its first gate.")
     ancillas: tuple[str, ...] = parameter(
@@ -59,7 +60,7 @@ class Recycle(JobKind):
         from circuits.engine.icm.lifetimes import check_size
 
         check_size(operations := circuits[0].counts.operations)
-        return Forecast("Recycling the wires of", operations, 3e6, memory=1000 * circuits[0].layout.wires)
+        return Forecast("Recycling the wires of", operations, 3e6)
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.icm.steps import recycle_wires, run_on

@@ -25,6 +25,7 @@ class Optimize(JobKind):
     name = "optimize"
     guide = "guides/optimising"
     title = "Optimise"
+    bytes_a_wire = 500
     summary = "Find an equal circuit with fewer T gates, fewer gates or less depth."
     stoppable = optimises = True
     main_parameters = ("goal",)
@@ -100,7 +101,7 @@ class Optimize(JobKind):
         if self.effort == "deep":
             return None
         if self.effort == "fast" or self.seconds is not None:
-            return Forecast("Optimising", stored_gates, 4e6)
+            return Forecast("Optimising", stored_gates, 4e6, memory=128 * circuits[0].layout.wires)
         return Forecast(
             "Optimising", stored_gates, 4e5 / max(self.budget, 0.1), "the effort fast is ten times as quick"
         )

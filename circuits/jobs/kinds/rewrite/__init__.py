@@ -19,6 +19,7 @@ class Rewrite(JobKind):
     name = "rewrite"
     guide = "guides/rewriting"
     title = "Rewrite"
+    bytes_a_wire = 700
     summary = "Replace patterns of gates, by built-in rules or your own."
     started_by = StartedBy.OWN_PAGE
     stoppable = True

@@ -20,6 +20,7 @@ class Tradeoff(JobKind):
     name = "tradeoff"
     guide = "guides/optimising"
     title = "Weigh ancillas"
+    bytes_a_wire = 200
     summary = "See how many T gates 1, 2, 4 and more helper qubits (ancillas) would save."
     makes = Makes.REPORT
     main_parameters = ("most",)
