@@ -1,4 +1,4 @@
--- The gate table: one row a gate, doubly linked along each wire. docs/gate-table.md describes it.
+-- The gate table: one row a gate, doubly linked along each wire. docs/reference/gate-table.md describes it.
 --
 -- Each row of gate_table has a schema, gates_ID, with the tables `gate` and `tally`. A function that takes
 -- a table's id puts that schema on its search path, and so do the functions that it calls.

@@ -49,7 +49,7 @@ def test_the_apps_links_to_the_manual_lead_somewhere(built):
 
 def test_messages_and_comments_name_pages_that_exist():
     """But for those in sql/, whose released files are never edited."""
-    folders = ("circuits", "pandora_web", "benchmarks", "scripts", "tests")
+    folders = ("circuits", "pandora_web", "benchmarks", "scripts", "sql", "tests")
     files = [
         each for folder in folders for each in (ROOT / folder).rglob("*") if each.suffix in (".py", ".html")
     ]
