@@ -7,6 +7,8 @@ import argparse
 import os
 from typing import Any
 
+import psutil
+
 from benchmarks.fleet import Fleet, generate
 from benchmarks.measure import Targets, print_table, temporary_store
 from circuits.jobs.kinds.optimize import Optimize
@@ -16,8 +18,8 @@ from tests.seaweed import Seaweed
 WARM_UP_GATES = 100_000
 
 
-def optimised(fleet: Fleet, gates: int) -> tuple[float, int, bytes]:
-    """The job's seconds, its bytes of log, and its result's key. The store is empty again afterwards."""
+def optimised(fleet: Fleet, gates: int, server: psutil.Process) -> tuple[float, int, bytes, float]:
+    """The job's seconds, its bytes of log, its result's key and the server's CPU time. The store is left empty."""
     from circuits.jobs.deletion import delete_circuit
     from circuits.store.database import binary_cursor
 
@@ -29,12 +31,14 @@ def optimised(fleet: Fleet, gates: int) -> tuple[float, int, bytes]:
     binary_cursor().execute("VACUUM")
     binary_cursor().execute("CHECKPOINT")
     start = sql("SELECT pg_current_wal_insert_lsn()::text")
+    before = sum(server.cpu_times()[:2])
     run = fleet.run(Optimize("fast"), version)
+    serving = sum(server.cpu_times()[:2]) - before
     log = int(sql("SELECT pg_current_wal_insert_lsn() - %s::pg_lsn", start))
     root = bytes(run.job.result.root_id)
     fleet.wait(delete_circuit(version.circuit))
     binary_cursor().execute("TRUNCATE memo")
-    return run.seconds, log, root
+    return run.seconds, log, root, serving
 
 
 def main() -> None:
@@ -53,13 +57,16 @@ def main() -> None:
         with Fleet(arguments.workers) as fleet:
             for place in (Place.DATABASE, Place.BUCKET):
                 move_payloads(place)
-                optimised(fleet, WARM_UP_GATES)
-                results[place.value] = optimised(fleet, gates)
+                optimised(fleet, WARM_UP_GATES, psutil.Process(seaweed.process.pid))
+                results[place.value] = optimised(fleet, gates, psutil.Process(seaweed.process.pid))
     rows = [
-        [place, gates, f"{seconds:.1f}", f"{log / 1e6:.2f}"] for place, (seconds, log, _) in results.items()
+        [place, gates, f"{seconds:.1f}", f"{log / 1e6:.2f}", f"{serving:.1f}"]
+        for place, (seconds, log, _, serving) in results.items()
     ]
-    print_table("object-store", ["Blocks in the", "Gates", "Seconds", "Log, MB"], rows)
-    (seconds, log, root), (bucket_seconds, bucket_log, bucket_root) = results.values()
+    print_table(
+        "object-store", ["Blocks in the", "Gates", "Seconds", "Log, MB", "SeaweedFS, CPU seconds"], rows
+    )
+    (seconds, log, root, _), (bucket_seconds, bucket_log, bucket_root, _) = results.values()
     targets = Targets()
     targets.check(bucket_root == root, "the results have the same root hash")
     targets.check(bucket_log <= log / 10, f"the log is at most a tenth ({bucket_log / log:.3f})")

@@ -8,6 +8,7 @@ import contextlib
 import json
 import logging
 import os
+import random
 import sys
 import threading
 import time
@@ -33,7 +34,7 @@ from circuits.jobs.queue.leases import (
     waiting_tasks,
 )
 from circuits.jobs.queue.preemption import preempt
-from circuits.jobs.queue.presence import announce
+from circuits.jobs.queue.presence import announce, workers_online
 from circuits.jobs.queue.shares import RecentUse, in_fair_order
 from circuits.jobs.queue.waking import WAKE, app, unanswered_messages, wake_workers
 from circuits.store.models import Job
@@ -42,6 +43,7 @@ SWEEP_SECONDS = LEASE.total_seconds() / 10
 
 _PRUNE_SECONDS = 60
 _SPARE_POLL_SECONDS = 0.2
+_SMALL_FLEET = 24
 _WORKER_VARIABLE = "_PANDORA_WORKER"
 
 # A machine that froze or was cut off must not keep its locks, or stay listed as online.
@@ -142,8 +144,14 @@ def _stand_by(worker: Worker) -> bool:
         if not passed_on:
             wake_workers(1)
         passed_on = True
-        time.sleep(_SPARE_POLL_SECONDS)
+        time.sleep(_SPARE_POLL_SECONDS * _slowdown(sum(each.running for each in jobs), worker))
     return False
+
+
+def _slowdown(processes: int, worker: Worker) -> float:
+    """Any worker may serve any job, so in a large fleet each can look less often, at its own times."""
+    fleets = processes / max(_SMALL_FLEET, 3 * worker.processes)
+    return 1 if fleets <= 1 else fleets * random.uniform(0.5, 1.5)
 
 
 @signals.worker_shutting_down.connect
@@ -164,7 +172,9 @@ def sweep_for_ever(worker: Worker) -> None:
             announce(worker)
             while not _leaving.is_set():
                 _sweep(worker)
-                _leaving.wait(SWEEP_SECONDS)
+                _leaving.wait(
+                    SWEEP_SECONDS * _slowdown(sum(each.processes for each in workers_online()), worker)
+                )
             while True:
                 hand_back(worker)
                 time.sleep(SWEEP_SECONDS)

@@ -83,6 +83,8 @@ class _BatchedLeaf(StoredBlock):
 
 def fetch(keys: Collection[bytes]) -> dict[bytes, Block]:
     """The blocks' summaries. Content is read when it is asked for."""
+    if not keys:
+        return {}
     query = "SELECT key, is_leaf, qubits, clbits, summary, object FROM block WHERE key = ANY(%s)"
     found: dict[bytes, Block] = {
         row[0]: StoredBlock(*row) for row in binary_cursor().execute(query, [list(keys)])

@@ -2,7 +2,8 @@
 
 import contextlib
 import socket
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import psycopg
@@ -39,6 +40,15 @@ def binary_cursor() -> psycopg.Cursor[Any]:
     cursor = psycopg.Cursor(connection.connection)
     cursor.format = psycopg.pq.Format.BINARY
     return cursor
+
+
+def prepared(query: str, values: Mapping[str, Any]) -> psycopg.Cursor[Any]:
+    """For a statement that runs for every task, and would take longer to plan than to run."""
+    connection.ensure_connection()
+    # Django turns preparing off. With this, psycopg prepares what it is told to, and nothing else.
+    connection.connection.prepare_threshold = sys.maxsize
+    with connection.wrap_database_errors:
+        return psycopg.Cursor(connection.connection).execute(query, values, prepare=True)
 
 
 def widen_socket(connection: Any, **_: Any) -> None:

@@ -7,6 +7,7 @@ import pytest
 
 import pandora_web as pw
 from circuits.engine.equivalence import self_check
+from circuits.engine.equivalence.structure import pieces
 from pandora_web.cli import main
 from tests.samples import HEADER
 
@@ -43,6 +44,7 @@ def test_synthesis_says_how_far_it_is():
 
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 def test_a_result_that_is_not_proved_warns_unless_the_check_was_turned_off(call, monkeypatch):
+    monkeypatch.setattr(pieces, "are_equal", lambda *_: False)
     monkeypatch.setattr(self_check, "MAX_OPERATIONS", 0)
     monkeypatch.setattr(self_check, "_WORK", -1)
     monkeypatch.setattr(self_check, "_WORK_A_GATE", 0)

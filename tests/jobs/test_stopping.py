@@ -78,5 +78,5 @@ def test_a_list_in_a_form():
 @pytest.mark.parametrize(("words", "sizes"), [("", [1, 2]), ("--sizes 3 4 --sizes 5", [3, 4, 5])])
 def test_a_list_on_the_command_line(words, sizes):
     parser = argparse.ArgumentParser()
-    job_commands.register(parser.add_subparsers())
+    job_commands.add_kind_command(parser.add_subparsers(), Search)
     assert list(parser.parse_args(["search", "C", *words.split()]).sizes) == sizes

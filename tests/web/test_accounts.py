@@ -12,7 +12,7 @@ from circuits.store.allowances import bytes_used
 from circuits.store.models import Allowance, BlockRow, Job, StoredCircuit
 from circuits.web.accounts.addresses import client_address
 from tests.processes import ROOT
-from tests.stored import finish, imported, run
+from tests.stored import finish, imported
 
 
 @pytest.fixture(autouse=True)
@@ -57,8 +57,10 @@ def test_jobs_past_the_limit_are_refused_until_one_ends(client, user):
 
 
 def test_a_result_past_the_storage_limit_fails_and_leaves_nothing(user):
+    job = lifecycle.submit(user, Generate("random", gates=1_000_000))
+    # After the forecast, which would refuse it.
     Allowance.objects.create(owner=user, storage_mb=1)
-    job = run(user, Generate("random", gates=1_000_000))
+    job = finish(job)
     assert (job.status, "more than your 1 MB" in job.error) == ("failed", True)
     assert not StoredCircuit.objects.exists() and not BlockRow.objects.exists()
 

@@ -16,6 +16,7 @@ from circuits.engine.runtime.steps import Series, Stopped
 from circuits.jobs.queue.leases import OURS, still_ours
 from circuits.jobs.queue.plot import MOVE, add_move, difference
 from circuits.jobs.queue.waking import wake_workers
+from circuits.store.database import prepared
 from circuits.store.models import Task
 
 _CLOSE = f"""
@@ -72,10 +73,8 @@ def close_step(task: Task, record: dict[str, Any], change: Series, gates: float)
 
 def resume_if_done(planner_id: int, stage: int) -> None:
     """Outside any transaction that has closed one of the batch's tasks."""
-    with connection.cursor() as cursor:
-        cursor.execute(_RESUME, {"planner": planner_id, "stage": stage})
-        if cursor.rowcount:
-            wake_workers(1)
+    if prepared(_RESUME, {"planner": planner_id, "stage": stage}).rowcount:
+        wake_workers(1)
 
 
 def resume_forgotten() -> None:

@@ -1,12 +1,11 @@
 """Taking the next task. Its cost follows the jobs under way and the tasks that run, never those that wait."""
 
-from typing import Any
-
 from django.db import connection, transaction
 from django.utils import timezone
 
 from circuits.jobs.queue.leases import LEASE, SLICE, Worker, process_name
 from circuits.jobs.queue.shares import RecentUse, Standing, in_fair_order
+from circuits.store.database import prepared
 from circuits.store.models import Job, Task
 
 _SLOTS_LOCK, _LEAVING_LOCK = 0x70616E66, 0x70616E6C
@@ -94,7 +93,4 @@ def _begin(worker: Worker | None) -> None:
 
 
 def _standings(worker: str) -> list[Standing]:
-    values: dict[str, Any] = {"worker": worker, "slice": SLICE}
-    with connection.cursor() as cursor:
-        cursor.execute(_STANDINGS, values)
-        return [Standing(*row) for row in cursor.fetchall()]
+    return [Standing(*row) for row in prepared(_STANDINGS, {"worker": worker, "slice": SLICE})]

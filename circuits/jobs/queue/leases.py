@@ -21,11 +21,15 @@ from django.db.models import F, Func, IntegerField, Q, QuerySet
 from django.db.models.functions import Now
 
 from circuits.engine.runtime.steps import Stopped
+from circuits.store.database import prepared
 from circuits.store.models import Job, Task
 
 LEASE = timedelta(seconds=settings.LEASE_SECONDS)
 RENEW_SECONDS = 0.4
 """A running task reads its row so often. It writes the row only when a fifth of the lease has passed."""
+
+_SMALL_BATCH = 8
+"""Later tasks of a batch, of which hundreds may run, read it half as often."""
 
 SLICE = timedelta(seconds=3)
 """A task that has run for longer may have to give way: see `preemption`."""
@@ -141,7 +145,8 @@ class Lease:
     def _renew(self, expendable: bool, kept: BaseDatabaseWrapper | None) -> None:
         if kept:
             connections[DEFAULT_DB_ALIAS] = kept
-        while not self._lost.is_set() and not self._done.wait(RENEW_SECONDS):
+        pause = RENEW_SECONDS * (1 if self._task.index < _SMALL_BATCH else 2)
+        while not self._lost.is_set() and not self._done.wait(pause):
             try:
                 if time.monotonic() > self._alive_at + settings.STALL_SECONDS or not self._extend():
                     self._lost.set()
@@ -158,9 +163,7 @@ class Lease:
         if now > self._extended_at + LEASE.total_seconds() / 5:
             still_ours(task).update(leased_until=Now() + LEASE)
             self._extended_at = now
-        with connection.cursor() as cursor:
-            query = f"SELECT (SELECT stopping FROM job WHERE job.id = job_id) FROM task WHERE {OURS}"
-            cursor.execute(query, {"id": task.pk, "attempts": task.attempts})
-            row = cursor.fetchone()
+        query = f"SELECT (SELECT stopping FROM job WHERE job.id = job_id) FROM task WHERE {OURS}"
+        row = prepared(query, {"id": task.pk, "attempts": task.attempts}).fetchone()
         self.stopping |= row == (True,)
         return row is not None

@@ -174,7 +174,7 @@ def test_compiling_kernels_does_not_use_up_the_time_for_a_hint(monkeypatch):
 def test_a_verdict_loads_with_its_hint_or_without_the_key():
     verdict = pw.equiv(synth_qft_full(3), synth_qft_full(3, do_swaps=False))
     stored = verdict.as_json()
-    assert verdict.hint and {Verdict.from_json(stored)} == {verdict}
+    assert verdict.hint and {pw.Verdict.from_json(stored)} == {verdict}
     del stored["hint"]
     assert Verdict.from_json(stored).hint is None
 

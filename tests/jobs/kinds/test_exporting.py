@@ -8,6 +8,7 @@ from circuits.engine.formats.registry import FORMATS
 from circuits.engine.formats.stretch_writing import write_in_threads
 from circuits.engine.ir import gates as g
 from circuits.engine.ir.angles import Angle
+from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.gate import Gate
 from circuits.engine.ir.gate_array import Gates
 from circuits.engine.tree.blocks import Composite, leaf_call
@@ -136,5 +137,5 @@ def test_a_reader_of_a_shared_circuit_prepares_their_own_file_which_goes_with_th
 
 def test_a_file_that_no_disk_could_hold_is_refused(user):
     version = run(user, Generate("hubbard", steps=10**9)).result
-    job = finish(prepared_files.prepare(user, version, Export("qasm3-flat")))
-    assert "`pandora export` streams" in job.error
+    with pytest.raises(CircuitError, match="`pandora export` streams"):
+        prepared_files.prepare(user, version, Export("qasm3-flat"))
