@@ -11,6 +11,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+_LIMIT_SECONDS = 10
+
 
 class Timing(NamedTuple):
     seconds: float
@@ -40,7 +42,7 @@ def _serve() -> None:
     for line in sys.stdin:
         first, second = map(pandora_web.read, json.loads(line))
         start = time.process_time()
-        verdict = pandora_web.equiv(first, second)
+        verdict = pandora_web.equiv(first, second, timeout=_LIMIT_SECONDS)
         print(json.dumps([time.process_time() - start, verdict.verdict]), flush=True)
 
 

@@ -18,7 +18,7 @@ from mqt.core.ir import QuantumComputation
 from qiskit import qasm2
 from qiskit.circuit.library import LinearFunction
 
-from benchmarks.checker_process import CheckerProcess
+from benchmarks.checker_process import CheckerProcess, Timing
 from benchmarks.equivalence_pairs import (
     FIGURE_SIX_SIZES,
     Pair,
@@ -42,7 +42,7 @@ from circuits.engine.tree.circuit import Circuit
 from circuits.engine.tree.flatten import all_gates
 
 _MARGIN = 1.2
-_ROUNDS = 5
+_ROUNDS, _SECONDS_A_ROW = 12, 0.8
 
 _NOISE = 1.05
 """Two processes of one checkout differ by about so much."""
@@ -165,12 +165,14 @@ def alone_row(pair: Pair, checkers: list[CheckerProcess], folder: Path, targets:
     files = [folder / "first.qasm", folder / "second.qasm"]
     for file, circuit in zip(files, circuits, strict=True):
         file.write_bytes(b"".join(FORMATS["qasm3"].write(circuit)))
-    rounds = [[checker.check(*files) for checker in checkers] for _ in range(_ROUNDS)]
+    rounds: list[list[Timing]] = []
+    while len(rounds) < _ROUNDS and sum(each.seconds for turn in rounds for each in turn) < _SECONDS_A_ROW:
+        rounds.append([checker.check(*files) for checker in checkers])
     own, *others = map(min, zip(*rounds, strict=True))
     quick = all(own.seconds <= _NOISE * other.seconds for other in others)
     targets.check(own.verdict == right and quick, f"{name}: {right}{', and no slower' * len(others)}")
     times = [f"{1000 * each.seconds:,.2f}" for each in (own, *others)]
-    return [name, *times, *(f"{own.seconds / other.seconds:.2f}" for other in others)]
+    return [name, own.verdict, *times, *(f"{own.seconds / other.seconds:.2f}" for other in others)]
 
 
 def print_alone(against: Path | None, folder: Path, small: bool, targets: Targets) -> None:
@@ -179,7 +181,9 @@ def print_alone(against: Path | None, folder: Path, small: bool, targets: Target
         checkers = [stack.enter_context(CheckerProcess(checkout)) for checkout in checkouts]
         rows = [alone_row(pair, checkers, folder, targets) for pair in every_pair(folder, small)]
     print_table(
-        "checker-alone", ["Pair", "ms", *([f"{label_of(against)}, ms", "Ratio"] if against else [])], rows
+        "checker-alone",
+        ["Pair", "Verdict", "ms", *([f"{label_of(against)}, ms", "Ratio"] if against else [])],
+        rows,
     )
 
 
