@@ -35,6 +35,8 @@ def starts_processes(item):
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     """`--quick` keeps one case of the first few tests that each file runs, of those that need no corpus or process."""
+    # The longest file goes first, or one core would finish it alone.
+    items.sort(key=lambda item: item.path.name != "test_faults.py")
     if not config.getoption("--quick"):
         return
     chosen = defaultdict(dict)
