@@ -8,6 +8,7 @@ from typing import NoReturn
 from django.db import Error, connection
 from tqdm import tqdm
 
+from circuits.engine.formats.forecast import LONG_SECONDS
 from circuits.engine.ir.errors import CircuitError
 from circuits.engine.ir.figures import time_in_words
 from circuits.engine.runtime.steps import LocalRunner
@@ -55,7 +56,7 @@ def wait_for(job: Job) -> Job:
 
 
 def _show_progress(job: Job, stop: threading.Event) -> None:
-    long = announced(lifecycle.forecast_for(KINDS[job.kind](**job.params), job.inputs)) or _may_be_long(job)
+    long = _announced(job) or _may_be_long(job)
     with tqdm(total=1.0, bar_format="{l_bar}{bar}| {elapsed}{postfix}", leave=False, disable=None) as bar:
         started = answered_at = time.monotonic()
         line_due = FIRST_LINE_SECONDS if long and bar.disable else math.inf
@@ -73,6 +74,13 @@ def _show_progress(job: Job, stop: threading.Event) -> None:
                 if time.monotonic() > answered_at + _DATABASE_PATIENCE_SECONDS:
                     raise
             time.sleep(_POLL_SECONDS if job.active else 0)
+
+
+def _announced(job: Job) -> bool:
+    """A job keeps only its forecast's seconds, so the words are worked out again if they may be needed."""
+    if job.forecast_seconds is not None and job.forecast_seconds <= LONG_SECONDS:
+        return False
+    return announced(lifecycle.forecast_for(KINDS[job.kind](**job.params), job.inputs))
 
 
 def _may_be_long(job: Job) -> bool:
