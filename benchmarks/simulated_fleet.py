@@ -34,8 +34,9 @@ from circuits.engine.estimate.counting.steps import logical_counts
 from circuits.engine.ir.counts import Counts
 from circuits.engine.optimize.reducing import optimize_section
 from circuits.engine.optimize.steps import optimize_window
-from circuits.engine.runtime.bundles import bundle, packed
-from circuits.engine.runtime.planner.pieces import WINDOW
+from circuits.engine.runtime.bundles import bundle
+from circuits.engine.runtime.planner.pieces import WINDOW, Replacement
+from circuits.engine.runtime.planner.rounds import section_result
 from circuits.engine.runtime.planner.windows import SECTION
 from circuits.engine.runtime.stats import final_depth, levels_from_zero
 from circuits.engine.runtime.steps import Context, LocalRunner, Result, Runner, Step, Work, step
@@ -214,9 +215,10 @@ def _section_result(section: Block, windows: int) -> Result:
     leaves = list(first.body())
     middle = Composite([composite_call(leaves[3:-2]), *others], section.qubits, section.clbits)
     after = Composite([*leaves[:2], middle.as_call(), *leaves[-2:]], section.qubits, section.clbits)
-    hints = [((leaves[2 * at].block, leaves[2 * at + 1].block), list[Any]()) for at in range(windows)]
-    blocks, parts = packed([*hints, ((section, after), [])])
-    return Result(blocks, {"parts": parts, "summary": {"two_qubit": section.counts.two_qubit}})
+    hints = [Replacement(leaves[2 * at].block, leaves[2 * at + 1].block) for at in range(windows)]
+    return section_result(
+        after, [*hints, Replacement(section, after)], {"two_qubit": section.counts.two_qubit}
+    )
 
 
 def _be_a_worker(processes: int) -> None:

@@ -24,11 +24,11 @@ from circuits.jobs.kinds import KINDS
 from circuits.jobs.queue.batches import resume_forgotten
 from circuits.jobs.queue.claiming import Leaving, claim, hand_back, standings
 from circuits.jobs.queue.cleaning import prune
+from circuits.jobs.queue.connections import keeping_connections
 from circuits.jobs.queue.execution import carry_out
 from circuits.jobs.queue.leases import (
     LEASE,
     Worker,
-    keeping_connection,
     process_name,
     reclaim_abandoned,
     waiting_tasks,
@@ -37,7 +37,6 @@ from circuits.jobs.queue.preemption import preempt
 from circuits.jobs.queue.presence import announce, workers_online
 from circuits.jobs.queue.shares import RecentUse, in_fair_order
 from circuits.jobs.queue.waking import WAKE, app, unanswered_messages, wake_workers
-from circuits.store.models import Job
 
 SWEEP_SECONDS = LEASE.total_seconds() / 10
 
@@ -63,9 +62,7 @@ def run_next_task(job_id: int | None = None, worker: Worker | None = None) -> bo
         return False
     start = time.monotonic()
     carry_out(task, KINDS, expendable=worker is not None)
-    # The job may have been deleted since the claim.
-    with contextlib.suppress(Job.DoesNotExist):
-        _use.charge(task.job, time.monotonic() - start)
+    _use.charge(task.job, time.monotonic() - start)
     return True
 
 
@@ -120,15 +117,12 @@ def wake() -> None:
 
 
 def work_while_tasks_wait(worker: Worker) -> None:
-    """A process that sleeps holds no connection."""
     try:
-        with keeping_connection(), contextlib.suppress(Leaving):
+        with keeping_connections(), contextlib.suppress(Leaving):
             while run_next_task(worker=worker) or _stand_by(worker):
                 pass
     except Error as error:
         logger.warning("The database is out of reach: %s", error)
-    finally:
-        connection.close()
 
 
 def _stand_by(worker: Worker) -> bool:

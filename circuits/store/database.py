@@ -1,14 +1,16 @@
 """Direct access to PostgreSQL, on Django's connection, and the SQL files that migrations install."""
 
 import contextlib
+import json
 import socket
 import sys
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import psycopg
 from django.conf import settings
 from django.db import Error, InterfaceError, OperationalError, connection
+from django.db.models import JSONField, Model
 
 from circuits.engine.ir.errors import CircuitError
 
@@ -21,6 +23,8 @@ _CONNECTION_TROUBLE = (OperationalError, InterfaceError, psycopg.OperationalErro
 # Lost connections, deadlocks, too many connections, locks not available, shutdowns, and sessions ended by a time limit.
 _PASSING_STATES = ("08", "40", "53300", "55P03", "57", "25P03", "25P04")
 _TIME_LIMITS = {"57014": "statement_timeout", "55P03": "lock_timeout", "25P04": "transaction_timeout"}
+
+_Row = TypeVar("_Row", bound=Model)
 
 
 class BucketOutageError(OperationalError):
@@ -49,6 +53,20 @@ def prepared(query: str, values: Mapping[str, Any]) -> psycopg.Cursor[Any]:
     connection.connection.prepare_threshold = sys.maxsize
     with connection.wrap_database_errors:
         return psycopg.Cursor(connection.connection).execute(query, values, prepare=True)
+
+
+def columns_of(model: type[Model], table: str) -> str:
+    return ", ".join(f'{table}."{field.column}"' for field in model._meta.concrete_fields)
+
+
+def instance_of(model: type[_Row], values: Iterator[Any]) -> _Row:
+    """From the next `columns_of` it in a `prepared` statement's row. A query set takes five times as long."""
+    fields = model._meta.concrete_fields
+    row = [
+        json.loads(value) if isinstance(field, JSONField) and value is not None else value
+        for field, value in zip(fields, values, strict=False)
+    ]
+    return model.from_db(connection.alias, [field.attname for field in fields], row)
 
 
 def widen_socket(connection: Any, **_: Any) -> None:

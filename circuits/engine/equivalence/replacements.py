@@ -17,11 +17,8 @@ def prove_replacements(
     runner: Runner,
     epsilon: float | None = None,
 ) -> Proof:
-    return prove_whole(before.root, after.root, Hints(_pairs(replacements)), runner, epsilon)
-
-
-def _pairs(replacements: Iterable[Replacement]) -> tuple[Pair, ...]:
-    return tuple(
-        Pair(each.before, each.after, tuple(each.stages), each.inverse, _pairs(each.parts) or None)
+    pairs = [
+        Pair(each.before, each.after, tuple(each.stages), each.inverse, each.parts is not None, each.parts)
         for each in replacements
-    )
+    ]
+    return prove_whole(before.root, after.root, Hints(pairs), runner, epsilon)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from circuits.engine.runtime.steps import Context, Result, Runner, Series, Step, Work, step, step_named
-from circuits.engine.tree.blocks import Block
+from circuits.engine.tree.blocks import Block, Composite
 from circuits.engine.tree.stretches import batches_of
 
 # A batch is cut into this many tasks, within bounds on their estimated seconds.
@@ -56,6 +56,23 @@ def packed(items: Sequence[tuple[Sequence[Block], list[Any]]]) -> tuple[tuple[Bl
     places: dict[Block, int] = {}
     rows = [[[places.setdefault(block, len(places)) for block in blocks], *rest] for blocks, rest in items]
     return tuple(places), rows
+
+
+class Parcel(NamedTuple):
+    """`packed` blocks as the calls of one, which a planner can pass on without fetching hundreds in every replay."""
+
+    holder: Block
+    places: list[list[int]]
+
+    @classmethod
+    def of(cls, items: Sequence[Sequence[Block]]) -> "Parcel":
+        blocks, rows = packed([(item, []) for item in items])
+        wires = max(block.qubits for block in blocks), max(block.clbits for block in blocks)
+        return cls(Composite([block.as_call() for block in blocks], *wires), [places for (places,) in rows])
+
+    def items(self) -> list[list[Block]]:
+        calls = self.holder.calls()
+        return [[calls[place].block for place in places] for places in self.places]
 
 
 @step("bundle", version=None)

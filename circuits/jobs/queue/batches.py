@@ -22,12 +22,12 @@ from circuits.store.models import Task
 _CLOSE = f"""
     WITH written AS (
         UPDATE task SET open = false, progress = 1, finished = statement_timestamp(),
-            result = %(result)s, change = %(change)s, gates = %(gates)s
+            result = %(result)s::jsonb, change = %(change)s::jsonb, gates = %(gates)s
         WHERE {OURS} RETURNING job_id),
     remembered AS (
         INSERT INTO memo (owner_id, key, result, change)
-        SELECT %(owner)s, decode(%(memo)s, 'hex'), %(result)s, %(change)s FROM written WHERE %(memo)s IS NOT NULL
-        ON CONFLICT DO NOTHING),
+        SELECT %(owner)s, decode(%(memo)s::text, 'hex'), %(result)s::jsonb, %(change)s::jsonb FROM written
+        WHERE %(memo)s::text IS NOT NULL ON CONFLICT DO NOTHING),
     {MOVE}"""
 
 # `min` is sure to use the index, where EXISTS may scan all closed tasks. A late caller names a batch that is no longer
@@ -64,10 +64,8 @@ def close_step(task: Task, record: dict[str, Any], change: Series, gates: float)
         "memo": None if "stopped" in record else task.work["memo"],
         "move": json.dumps(difference(task.change, change, task.work["weight"])),
     }
-    with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute(_CLOSE, values)
-        if (row := cursor.fetchone()) is None:
-            raise Stopped
+    if (row := prepared(_CLOSE, values).fetchone()) is None:
+        raise Stopped
     return bool(row[0])
 
 

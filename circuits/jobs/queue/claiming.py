@@ -5,15 +5,19 @@ from django.utils import timezone
 
 from circuits.jobs.queue.leases import LEASE, SLICE, Worker, process_name
 from circuits.jobs.queue.shares import RecentUse, Standing, in_fair_order
-from circuits.store.database import prepared
+from circuits.store.database import columns_of, instance_of, prepared
 from circuits.store.models import Job, Task
 
 _SLOTS_LOCK, _LEAVING_LOCK = 0x70616E66, 0x70616E6C
 
 # The table grows faster than its statistics, and only a plain index scan marks the entries of closed tasks as dead.
-_BY_INDEX = "; ".join(
-    f"SET LOCAL {name} = off" for name in ("enable_seqscan", "enable_bitmapscan", "enable_sort", "jit")
+_BY_INDEX = ", ".join(
+    f"set_config('{name}', 'off', true)"
+    for name in ("enable_seqscan", "enable_bitmapscan", "enable_sort", "jit")
 )
+_IN_TURN = f"""
+    SELECT pg_try_advisory_xact_lock_shared({_LEAVING_LOCK}, key), {_BY_INDEX}
+    FROM hashtext(%(worker)s) key, pg_advisory_xact_lock({_SLOTS_LOCK}, key)"""
 
 _READY = "open AND awaits IS NULL"
 _NEXT = f"""{_READY} AND (leased_until IS NULL OR leased_until < statement_timestamp())
@@ -36,10 +40,13 @@ _STANDINGS = f"""
     WHERE ready.id IS NOT NULL"""
 
 _TAKE = f"""
-    UPDATE task SET attempts = attempts + 1, deaths = deaths + (leased_until IS NOT NULL)::int, worker = %(worker)s,
-        session = pg_backend_pid(), started = statement_timestamp(), leased_until = statement_timestamp() + %(lease)s
-    WHERE id = (SELECT id FROM task WHERE job_id = %(job)s AND {_NEXT} FOR NO KEY UPDATE SKIP LOCKED)
-    RETURNING *"""
+    WITH taken AS (
+        UPDATE task SET attempts = attempts + 1, deaths = deaths + (leased_until IS NOT NULL)::int,
+            worker = %(worker)s, session = pg_backend_pid(), started = statement_timestamp(),
+            leased_until = statement_timestamp() + %(lease)s
+        WHERE id = (SELECT id FROM task WHERE job_id = %(job)s AND {_NEXT} FOR NO KEY UPDATE SKIP LOCKED)
+        RETURNING *)
+    SELECT {columns_of(Task, "taken")}, {columns_of(Job, "job")} FROM taken, job WHERE job.id = %(job)s"""
 
 
 class Leaving(Exception):
@@ -53,12 +60,25 @@ def claim(
     name = worker.name if worker else process_name()
     with transaction.atomic():
         _begin(worker)
-        jobs = [job_id] if job_id else in_fair_order(_standings(name), worker, use or RecentUse())
-        takings = (Task.objects.raw(_TAKE, {"job": job, "worker": name, "lease": LEASE}) for job in jobs)
-        task = next((each for taking in takings for each in taking), None)
-    if task and task.index == Task.PLANNER:
+        standing = [] if job_id else _standings(name)
+        jobs = [job_id] if job_id else in_fair_order(standing, worker, use or RecentUse())
+        task = next(filter(None, (_take(job, name) for job in jobs)), None)
+    if task is None:
+        return None
+    task.alongside = sum(each.running for each in standing if each.job == task.job_id)
+    if task.index == Task.PLANNER and task.job.status == Job.Status.QUEUED:
+        task.job.status, task.job.started = Job.Status.RUNNING, timezone.now()
         queued = Job.objects.filter(pk=task.job_id, status=Job.Status.QUEUED)
-        queued.update(status=Job.Status.RUNNING, started=timezone.now())
+        queued.update(status=task.job.status, started=task.job.started)
+    return task
+
+
+def _take(job_id: int, worker: str) -> Task | None:
+    if (row := prepared(_TAKE, {"job": job_id, "worker": worker, "lease": LEASE}).fetchone()) is None:
+        return None
+    values = iter(row)
+    task = instance_of(Task, values)
+    task.job = instance_of(Job, values)
     return task
 
 
@@ -79,17 +99,10 @@ def hand_back(worker: Worker) -> None:
 
 def _begin(worker: Worker | None) -> None:
     """A worker's processes claim one at a time, so that only one of them finds itself the spare."""
-    with connection.cursor() as cursor:
-        if worker is None:
-            cursor.execute(_BY_INDEX)
-            return
-        cursor.execute(
-            f"""SELECT pg_try_advisory_xact_lock_shared(%s, key) FROM hashtext(%s) key, pg_advisory_xact_lock(%s, key);
-            {_BY_INDEX}""",
-            [_LEAVING_LOCK, worker.name, _SLOTS_LOCK],
-        )
-        if cursor.fetchone() != (True,):
-            raise Leaving
+    if worker is None:
+        prepared(f"SELECT {_BY_INDEX}", {})
+    elif not all(row[0] for row in prepared(_IN_TURN, {"worker": worker.name})):
+        raise Leaving
 
 
 def _standings(worker: str) -> list[Standing]:

@@ -16,8 +16,8 @@ from circuits.jobs.queue.remembering import JobMemory
 from circuits.store.allowances import check_storage
 from circuits.store.attachments import JobAttachments
 from circuits.store.blocks import JobBlocks
-from circuits.store.database import commit_lazily
-from circuits.store.models import Job, Task
+from circuits.store.database import commit_lazily, prepared
+from circuits.store.models import Task
 
 _EAGER_REPORTS = 8
 """So many reports of a batch's first task are all drawn, so that even a short job has a curve."""
@@ -43,18 +43,18 @@ class TaskContext:
 
     def keep(self, block: Block) -> Block:
         self._lease.check()
-        _check_storage_now_and_then(self._task.job)
+        _check_storage_now_and_then(self._task)
         return self.blocks.keep_soon(block)
 
     def report(self, change: Series | None = None, progress: float | None = None) -> None:
         task = self._task
         self._lease.check()
-        _check_storage_now_and_then(task.job)
+        _check_storage_now_and_then(task)
         self.change = self.change if change is None else dict(change)
         self._progress = self._progress if progress is None else progress
-        eager = task.index == 0 and self._writes < _EAGER_REPORTS
+        eager = task.index == 0 and self._writes < _EAGER_REPORTS and not task.in_a_crowd
         # In a large batch the ends of tasks are news enough.
-        pause = min(_LEAST_SECONDS_BETWEEN * (task.index + 1), _MOST_SECONDS_BETWEEN)
+        pause = min(_LEAST_SECONDS_BETWEEN * (max(task.index, task.alongside) + 1), _MOST_SECONDS_BETWEEN)
         news = (self.change, self._progress) != (task.change, task.progress)
         if news and (eager or time.monotonic() > self._written_at + pause):
             self._write(eager)
@@ -72,10 +72,11 @@ class TaskContext:
             "progress": self._progress,
             "move": json.dumps(move),
         }
-        with transaction.atomic(), connection.cursor() as cursor:
+        with transaction.atomic():
             commit_lazily()
-            cursor.execute(_REPORT, {"id": task.pk, "attempts": task.attempts, **values})
-            if (due := cursor.fetchone()) is None:
+            if (
+                due := prepared(_REPORT, {"id": task.pk, "attempts": task.attempts, **values}).fetchone()
+            ) is None:
                 raise Stopped
         if move and (eager or due[0]):
             draw_unless_busy(task.job_id)
@@ -83,12 +84,12 @@ class TaskContext:
         self._writes, self._written_at = self._writes + 1, time.monotonic()
 
 
-def _check_storage_now_and_then(job: Job) -> None:
+def _check_storage_now_and_then(task: Task) -> None:
     """Adding up a person's blocks can be slow. One worker does it at a time, for at most a twentieth of its own."""
     global _storage_check_due
     if (start := time.monotonic()) > _storage_check_due:
         with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", [_STORAGE_LOCK, job.owner_id])
+            cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", [_STORAGE_LOCK, task.job.owner_id])
             if cursor.fetchone() == (True,):
-                check_storage(job.owner)
-        _storage_check_due = start + max(20 * (time.monotonic() - start), 1)
+                check_storage(task.job.owner)
+        _storage_check_due = start + max(20 * (time.monotonic() - start), 1, task.alongside / 4)

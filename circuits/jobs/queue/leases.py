@@ -21,15 +21,16 @@ from django.db.models import F, Func, IntegerField, Q, QuerySet
 from django.db.models.functions import Now
 
 from circuits.engine.runtime.steps import Stopped
+from circuits.jobs.queue.connections import connection_for_leases
 from circuits.store.database import prepared
 from circuits.store.models import Job, Task
 
 LEASE = timedelta(seconds=settings.LEASE_SECONDS)
 RENEW_SECONDS = 0.4
-"""A running task reads its row so often. It writes the row only when a fifth of the lease has passed."""
+"""A running task reads its row so often, or half as often in a crowd.
 
-_SMALL_BATCH = 8
-"""Later tasks of a batch, of which hundreds may run, read it half as often."""
+It writes the row only when a fifth of the lease has passed.
+"""
 
 SLICE = timedelta(seconds=3)
 """A task that has run for longer may have to give way: see `preemption`."""
@@ -48,7 +49,6 @@ _RECLAIM = """
         AND (started < pg_postmaster_start_time() OR session NOT IN (SELECT pid FROM pg_stat_get_activity(NULL)))
         FOR NO KEY UPDATE SKIP LOCKED)"""
 
-_kept = threading.local()
 logger = logging.getLogger(__name__)
 
 
@@ -87,17 +87,6 @@ def postpone(task: Task) -> None:
     still_ours(task).update(session=None, leased_until=F("started") + 20 * LEASE)
 
 
-@contextlib.contextmanager
-def keeping_connection() -> Iterator[None]:
-    """This thread's leases are renewed through one connection, since opening one costs more than a whole task."""
-    _kept.connection = connections.create_connection(DEFAULT_DB_ALIAS)
-    _kept.connection.inc_thread_sharing()
-    try:
-        yield
-    finally:
-        vars(_kept).pop("connection").close()
-
-
 class Lease:
     """A running task's hold on its row, which a thread renews for as long as the step shows signs of life."""
 
@@ -132,9 +121,7 @@ class Lease:
     @contextlib.contextmanager
     def renewed(self, expendable: bool = False) -> Iterator[None]:
         """An expendable process is ended if it goes on with a task that it has lost."""
-        thread = threading.Thread(
-            target=self._renew, args=(expendable, vars(_kept).get("connection")), daemon=True
-        )
+        thread = threading.Thread(target=self._renew, args=(expendable, connection_for_leases()), daemon=True)
         thread.start()
         try:
             yield
@@ -145,7 +132,7 @@ class Lease:
     def _renew(self, expendable: bool, kept: BaseDatabaseWrapper | None) -> None:
         if kept:
             connections[DEFAULT_DB_ALIAS] = kept
-        pause = RENEW_SECONDS * (1 if self._task.index < _SMALL_BATCH else 2)
+        pause = RENEW_SECONDS * (2 if self._task.in_a_crowd else 1)
         while not self._lost.is_set() and not self._done.wait(pause):
             try:
                 if time.monotonic() > self._alive_at + settings.STALL_SECONDS or not self._extend():

@@ -19,7 +19,8 @@ from circuits.store.models import Job, PlotMove, Sample
 SAMPLES_PER_ANSWER = 2000
 
 MOVE = """
-    moved AS (INSERT INTO plot_move (job_id, change) SELECT job_id, %(move)s FROM written WHERE %(move)s <> '{}')
+    moved AS (
+        INSERT INTO plot_move (job_id, change) SELECT job_id, %(move)s::jsonb FROM written WHERE %(move)s::jsonb <> '{}')
     SELECT drawn IS NULL OR drawn < statement_timestamp() - interval '0.2 s' FROM job JOIN written ON id = job_id"""
 """The end of a statement that has `written` a task. Its row says whether the plot is due to be drawn."""
 

@@ -36,8 +36,9 @@ def _send(messages: int) -> None:
         processes = sum(worker.processes for worker in workers_online())
         messages = min(messages, processes - (unanswered_messages() or 0))
     try:
-        for _ in range(messages):
-            app.send_task(WAKE, retry=False)
+        with app.producer_or_acquire() as producer:
+            for _ in range(messages):
+                app.send_task(WAKE, retry=False, producer=producer)
     except _UNREACHABLE as error:
         logger.warning("Redis is out of reach, so workers will find the task a little later: %s", error)
 

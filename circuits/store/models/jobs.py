@@ -7,6 +7,8 @@ from django.utils import timezone
 
 from circuits.store.models.circuits import MAX_NAME_LENGTH, Version
 
+_CROWD = 16
+
 
 class _NotDeleted(models.Manager["Job"]):
     def get_queryset(self) -> models.QuerySet["Job"]:
@@ -106,6 +108,9 @@ class Task(models.Model):
     started = models.DateTimeField(null=True, help_text="Its latest attempt.")
     finished = models.DateTimeField(null=True)
 
+    alongside = 0
+    """The tasks of its job that were running when it was claimed. It is not stored."""
+
     class Meta:
         db_table = "task"
         constraints = [
@@ -129,6 +134,11 @@ class Task(models.Model):
 
     def __str__(self) -> str:
         return f"task {self.stage}.{self.index} of job {self.job_id}"
+
+    @property
+    def in_a_crowd(self) -> bool:
+        """Whatever each task does now and then, PostgreSQL does for hundreds. These therefore do it less often."""
+        return self.alongside >= _CROWD
 
 
 class PlotMove(models.Model):

@@ -76,8 +76,8 @@ def test_a_last_section_that_is_a_single_window_is_proved(small_leaves, monkeypa
     monkeypatch.setattr(windows, "SECTION", 2)
     circuit = Circuit.of(Layout.plain(4), random_gates(42, [*CLIFFORD_T, g.CCX], size=150))
     made = reduced(circuit, Aim("fast"), LocalRunner(1), 64)
-    window, section = [each for each in made.replacements if each.parts][-1].parts
-    assert (window.before.key, window.after.key) == (section.before.key, section.after.key)
+    window, section = [each for each in made.replacements if each.parts][-1].parts.items()
+    assert [block.key for block in window[:2]] == [block.key for block in section[:2]]
     assert prove_replacements(circuit, made.circuit, made.replacements, LocalRunner(1)).state == "proved"
 
 
@@ -113,10 +113,10 @@ def test_a_section_that_is_joined_wrongly_is_refuted(small_sections, monkeypatch
 
 def test_a_gap_within_a_section_is_a_gap_in_the_whole(small_sections, monkeypatch):
     circuit, made = in_sections()
-    window, right = next(each for each in made.replacements if each.parts).parts[0], pieces.judge
+    window, right = next(each for each in made.replacements if each.parts).parts.items()[0], pieces.judge
 
     def judge(before, after, **options):
-        undecided = after.calls()[0].block.key == window.after.key
+        undecided = after.calls()[0].block.key == window[1].key
         return pieces.Finding(Proof("undecided")) if undecided else right(before, after, **options)
 
     monkeypatch.setattr(pieces, "judge", judge)

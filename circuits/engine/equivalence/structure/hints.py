@@ -8,6 +8,7 @@ the same gates, or keeps the calls and swaps their blocks for paired ones.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from circuits.engine.runtime.bundles import Parcel
 from circuits.engine.tree.blocks import Block, Call
 
 
@@ -20,8 +21,10 @@ class Pair:
     stages: tuple[Block, ...] = ()
     inverse: bool = False
     """Whether `after` and the stages stand for the inverse of `before`."""
-    parts: tuple["Pair", ...] | None = None
-    """For a section of a very large circuit: the hints within it, which only its own walk is given."""
+    is_section: bool = False
+    """Of a very large circuit."""
+    parts: Parcel | None = None
+    """The blocks of the pairs within a section, which only its own walk is given."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class KnownPairs:
         self._pairs: dict[tuple[bytes, bytes, bool], Pair] = {}
         self.origins: dict[bytes, Pair] = {}
         """By the key of a result, a pair that has it."""
-        self.has_sections = any(pair.parts is not None for pair in pairs)
+        self.has_sections = any(pair.is_section for pair in pairs)
         for pair in pairs:
             ends = pair.before.key, pair.after.key
             stages = tuple(stage for stage in pair.stages if stage.key not in ends)

@@ -122,7 +122,7 @@ class Prover:
         if one.inverse and other.inverse and is_unitary(one) and is_unitary(other):
             return self._forwards(claim, one, other)
         if extends(other, one) and (pair := self._pairs.of(one, other)):
-            if pair.parts is not None:
+            if pair.is_section:
                 return self._of_section(claim, pair)
             return self._through(claim, pair) if pair.stages else self._of_link(claim)
         if one.block.is_leaf or other.block.is_leaf:

@@ -36,7 +36,7 @@ from circuits.engine.equivalence.structure.pieces import (
 )
 from circuits.engine.equivalence.structure.prover import Prover
 from circuits.engine.ir import gates as g
-from circuits.engine.runtime.bundles import map_in_bundles, packed
+from circuits.engine.runtime.bundles import Parcel, map_in_bundles, packed
 from circuits.engine.runtime.steps import Context, Result, Runner, Work, step
 from circuits.engine.tree.blocks import Block
 
@@ -69,9 +69,14 @@ def prove_whole(
 
 
 @step("prove_section", version=None, plans=True)
-def prove_section(runner: Runner, before: Block, after: Block, *hinted: Block, **params: Any) -> Result:
-    """The two blocks are those of the claim, and the parameters those of a `_Link`."""
-    links = [Work((before, before, after, *hinted), params | {"last": False}, weight=0)]
+def prove_section(
+    runner: Runner, before: Block, after: Block, holder: Block, parts: list[list[int]], **params: Any
+) -> Result:
+    """The first two blocks are those of the claim, and the other parameters those of a `_Link`."""
+    hinted, pairs = _packed_pairs(
+        [Pair(old, new, tuple(stages)) for old, new, *stages in Parcel(holder, parts).items()]
+    )
+    links = [Work((before, before, after, *hinted), params | {"pairs": pairs, "last": False}, weight=0)]
     return Result(data=Finding(_finished(links, runner.map(plan_proof, links), (), runner)).as_json())
 
 
@@ -98,7 +103,7 @@ def _links(before: Block, after: Block, hints: Hints, epsilon: float | None) -> 
 
 def _packed_pairs(pairs: Sequence[Pair]) -> tuple[tuple[Block, ...], list[list[Any]]]:
     return packed(
-        [((each.before, each.after, *each.stages), [each.inverse, each.parts is not None]) for each in pairs]
+        [((each.before, each.after, *each.stages), [each.inverse, each.is_section]) for each in pairs]
     )
 
 
@@ -132,13 +137,13 @@ def _of_sections(plans: Sequence[Result], pairs: Sequence[Pair], runner: Runner)
     parts = {_name_of(pair): pair.parts for pair in pairs if pair.parts}
     waiting, works = _waiting(plans), dict[str, Work]()
     for key, name in (section for plan in plans for section in plan.data["sections"]):
-        (hinted, rows), given = _packed_pairs(parts.get(name, ())), waiting[key].params
+        (holder, places), given = parts[name], waiting[key].params
         params = {
-            "pairs": rows,
+            "parts": places,
             "epsilon": given["epsilon"],
             "given": {each: given[each] for each in ("zero", "scratch")},
         }
-        works[key] = Work((*waiting[key].blocks, *hinted), params, weight=0)
+        works[key] = Work((*waiting[key].blocks, holder), params, weight=0)
     results = runner.map(prove_section, list(works.values())) if works else []
     return {key: Finding.from_json(result.data) for key, result in zip(works, results, strict=True)}
 
@@ -225,7 +230,7 @@ class _Link:
                 hinted[after],
                 tuple(hinted[stage] for stage in stages),
                 inverse,
-                () if is_section else None,
+                is_section,
             )
             for (before, after, *stages), inverse, is_section in pairs
         ]

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from circuits.engine.ir.gate_array import Gates
+from circuits.engine.runtime.bundles import Parcel
 from circuits.engine.runtime.steps import Context, Step
 from circuits.engine.tree.assemble import assemble
 from circuits.engine.tree.blocks import Block, Call, Composite
@@ -49,8 +50,8 @@ class Replacement(NamedTuple):
     after: Block
     stages: Sequence[Block] = ()
     inverse: bool = False
-    parts: Sequence["Replacement"] = ()
-    """For a section: all that happened within it, which is proved apart from the rest."""
+    parts: Parcel | None = None
+    """For a section: the blocks of each replacement within it, in the order above. It is proved apart from the rest."""
 
 
 class Mending(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from circuits.engine.runtime.bundles import Answer, packed
+from circuits.engine.runtime.bundles import Answer, Parcel
 from circuits.engine.runtime.planner.pieces import Mending, Piece, Replacement, Use
 from circuits.engine.runtime.planner.windows import Windowed
 from circuits.engine.runtime.steps import Result, Runner, Step, Work
@@ -103,10 +103,9 @@ class Rounds:
         return [self._noted_section(how, piece, result) for piece, result in results]
 
     def _noted_section(self, how: Transformation, piece: Piece, result: Result) -> Block | None:
-        chains = [[result.blocks[place] for place in places] for (places,) in result.data["parts"]]
-        parts = [Replacement(before, after, stages) for before, after, *stages in chains]
-        as_a_window = Result((parts[-1].after,) if parts else (), result.data["summary"], result.stopped)
+        as_a_window = Result(result.blocks[:1], result.data["summary"], result.stopped)
         if block := self.noted(how, piece, Answer(as_a_window, False)):
+            parts = Parcel(result.blocks[1], result.data["parts"])
             self.replacements[-1] = self.replacements[-1]._replace(parts=parts)
         return block
 
@@ -125,6 +124,12 @@ def transform_section(
     rounds, whole = Rounds(runner), Windowed(Piece(section, Use(*use), runs), window)
     (block,) = rounds.in_windows(replace(how, plotted=plotted), [whole], are_sections=True)
     results = [answer.result for answer, _ in rounds.answers]
-    blocks, parts = packed([((each.before, each.after, *each.stages), []) for each in rounds.replacements])
-    data = {"parts": parts, "summary": summary(block or section, results)}
-    return Result(blocks, data, any(each.stopped for each in results))
+    made = section_result(block, rounds.replacements, summary(block or section, results))
+    return replace(made, stopped=any(each.stopped for each in results))
+
+
+def section_result(after: Block | None, replacements: Sequence[Replacement], summary: Any) -> Result:
+    if after is None:
+        return Result(data={"summary": summary})
+    parts = Parcel.of([(each.before, each.after, *each.stages) for each in replacements])
+    return Result((after, parts.holder), {"parts": parts.places, "summary": summary})
