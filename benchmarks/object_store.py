@@ -1,10 +1,12 @@
 """One optimise job with blocks in PostgreSQL and in an object store: its time, and PostgreSQL's write-ahead log.
 
-The object store is a SeaweedFS on this machine, so it shares the cores with the workers.
+The object store is a SeaweedFS on this machine, so it shares the cores with the workers. Each job starts with no copies
+on their disk. The last keeps none at all, which is the worst that a fleet on many machines can do.
 """
 
 import argparse
 import os
+import shutil
 from typing import Any
 
 import psutil
@@ -22,11 +24,13 @@ def optimised(fleet: Fleet, gates: int, server: psutil.Process) -> tuple[float, 
     """The job's seconds, its bytes of log, its result's key and the server's CPU time. The store is left empty."""
     from circuits.jobs.deletion import delete_circuit
     from circuits.store.database import binary_cursor
+    from circuits.store.objects.nearby import usual_folder
 
     def sql(query: str, *values: object) -> Any:
         return binary_cursor().execute(query, values).fetchall()[0][0]
 
     version = fleet.run(generate(gates)).job.result
+    shutil.rmtree(usual_folder(), ignore_errors=True)
     # Vacuuming after earlier jobs is not this job's log. The first change to a page after a checkpoint logs all of it.
     binary_cursor().execute("VACUUM")
     binary_cursor().execute("CHECKPOINT")
@@ -54,11 +58,16 @@ def main() -> None:
         from circuits.store.objects.moving import move_payloads
 
         settings.OBJECT_STORE = os.environ["PANDORA_OBJECT_STORE"] = seaweed.url
-        with Fleet(arguments.workers) as fleet:
-            for place in (Place.DATABASE, Place.BUCKET):
-                move_payloads(place)
+        for name, place, copies in (
+            ("database", Place.DATABASE, ""),
+            ("bucket", Place.BUCKET, ""),
+            ("bucket, with no copies", Place.BUCKET, "0"),
+        ):
+            os.environ["PANDORA_OBJECT_COPIES_MB"] = copies
+            move_payloads(place)
+            with Fleet(arguments.workers) as fleet:
                 optimised(fleet, WARM_UP_GATES, psutil.Process(seaweed.process.pid))
-                results[place.value] = optimised(fleet, gates, psutil.Process(seaweed.process.pid))
+                results[name] = optimised(fleet, gates, psutil.Process(seaweed.process.pid))
     rows = [
         [place, gates, f"{seconds:.1f}", f"{log / 1e6:.2f}", f"{serving:.1f}"]
         for place, (seconds, log, _, serving) in results.items()
@@ -66,7 +75,7 @@ def main() -> None:
     print_table(
         "object-store", ["Blocks in the", "Gates", "Seconds", "Log, MB", "SeaweedFS, CPU seconds"], rows
     )
-    (seconds, log, root, _), (bucket_seconds, bucket_log, bucket_root, _) = results.values()
+    (seconds, log, root, _), (bucket_seconds, bucket_log, bucket_root, _), _ = results.values()
     targets = Targets()
     targets.check(bucket_root == root, "the results have the same root hash")
     targets.check(bucket_log <= log / 10, f"the log is at most a tenth ({bucket_log / log:.3f})")

@@ -75,6 +75,11 @@ SETTINGS = {
             f"like {FORM}, with any special characters of the secret percent-encoded",
         ),
     ),
+    "PANDORA_OBJECT_COPIES_MB": Setting(
+        "1000",
+        "The room in the temporary folder for workers' copies of blocks from the object store. 0 keeps none.",
+        (lambda text: int(text) >= 0, "a whole number, 0 or more"),
+    ),
     "PANDORA_KEEP_FREED_DAYS": Setting(
         "0",
         "How long freed objects stay in the object store.",

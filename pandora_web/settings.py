@@ -71,6 +71,7 @@ MIGRATION_MODULES = {"circuits": "circuits.store.migrations"}
 REDIS_URL = os.environ.get("REDIS_URL") or f"redis+socket://{home.redis_socket()}"
 
 OBJECT_STORE = os.environ.get("PANDORA_OBJECT_STORE", "")
+OBJECT_COPIES_MB = int(os.environ.get("PANDORA_OBJECT_COPIES_MB") or 1000)
 KEEP_FREED_DAYS = int(os.environ.get("PANDORA_KEEP_FREED_DAYS") or 0)
 
 INSTALLED_APPS = [

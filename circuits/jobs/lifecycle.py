@@ -38,17 +38,12 @@ def submit(
     assert len(inputs) == request.inputs
     if name is not None:
         check_new_name(owner, name)
-    forecast = None
-    if request.started_by is not StartedBy.HOUSEKEEPING:
-        forecast, *later = (forecast_for(each, inputs) for each in (request, *following))
-        for foreseen in (forecast, *later):
-            _check_forecast(owner, foreseen)
-        check_room_for_a_job(owner)
+    seconds = _admit(owner, [request, *following], inputs)
     job = Job.objects.create(
         owner=owner,
         kind=request.name,
         params=request.for_owner(owner.pk).as_json(),
-        forecast_seconds=forecast.seconds if forecast else None,
+        forecast_seconds=seconds,
         name=name or request.default_name(),
         following=[{"kind": each.name, "params": each.for_owner(owner.pk).as_json()} for each in following],
         **dict(zip(["source", "other"], inputs, strict=False)),
@@ -62,11 +57,17 @@ def forecast_for(request: JobKind, inputs: Sequence[Version]) -> Forecast | None
     return request.full_forecast(list(map(open_version, inputs)), stored_gates)
 
 
-def _check_forecast(owner: User, forecast: Forecast | None) -> None:
-    if forecast:
+def _admit(owner: User, requests: Sequence[JobKind], inputs: Sequence[Version]) -> float | None:
+    """Refuse a pipeline that is impossible, or beyond its owner's limits. Return the forecast of its first job."""
+    if requests[0].started_by is StartedBy.HOUSEKEEPING:
+        return None
+    forecasts = [forecast_for(each, inputs) for each in requests]
+    for forecast in filter(None, forecasts):
         forecast.check(conf.settings.STORE_FOLDER)
         if forecast.size:
             check_storage(owner, forecast.size)
+    check_room_for_a_job(owner)
+    return forecasts[0].seconds if forecasts[0] else None
 
 
 @transaction.atomic
@@ -111,11 +112,10 @@ def retry(job: Job) -> Job:
         raise CircuitError("only a job that failed or was cancelled can be tried again")
     if job.kind == ImportFile.name:
         raise CircuitError("the file of an import is not kept: upload it again")
-    check_room_for_a_job(job.owner)
+    steps = [{"kind": job.kind, "params": job.params}, *job.following]
+    seconds = _admit(job.owner, [KINDS[each["kind"]](**each["params"]) for each in steps], job.inputs)
     fields = ["owner_id", "kind", "params", "source_id", "other_id", "name", "previous_id", "following"]
-    again = Job.objects.create(
-        **{name: getattr(job, name) for name in fields}, forecast_seconds=job.forecast_seconds
-    )
+    again = Job.objects.create(**{name: getattr(job, name) for name in fields}, forecast_seconds=seconds)
     start(again)
     return again
 

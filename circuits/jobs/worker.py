@@ -37,6 +37,7 @@ from circuits.jobs.queue.preemption import preempt
 from circuits.jobs.queue.presence import announce, workers_online
 from circuits.jobs.queue.shares import RecentUse, in_fair_order
 from circuits.jobs.queue.waking import WAKE, app, unanswered_messages, wake_workers
+from circuits.store.objects.nearby import drop_copies, keep_copies
 
 SWEEP_SECONDS = LEASE.total_seconds() / 10
 
@@ -74,7 +75,7 @@ def recover_tasks() -> None:
 
 def run_worker(processes: int) -> None:
     os.environ[_WORKER_VARIABLE] = json.dumps(asdict(Worker(process_name(), processes)))
-    _limit_sessions()
+    _prepare_process()
     # Celery has put the working folder first, where a spawned process would find people's own `circuits`.
     if sys.path[0] == str(Path.cwd()):
         del sys.path[0]
@@ -91,8 +92,9 @@ def _this_worker() -> Worker:
 
 
 @signals.worker_process_init.connect
-def _limit_sessions(**_: Any) -> None:
+def _prepare_process(**_: Any) -> None:
     connection_created.connect(_limit_session)
+    keep_copies()
 
 
 def _limit_session(connection: Any, **_: Any) -> None:
@@ -193,3 +195,9 @@ def _prune_for_ever() -> None:
         with contextlib.suppress(Error):
             prune(KINDS)
         connection.close()
+        drop_copies()
+
+
+@signals.worker_shutdown.connect
+def _leave_no_copies(**_: Any) -> None:
+    drop_copies(older_than=0)

@@ -81,14 +81,13 @@ class _BatchedLeaf(StoredBlock):
         return unsaved.payload() if (unsaved := self.unsaved) else super().payload()
 
 
-def fetch(keys: Collection[bytes]) -> dict[bytes, Block]:
-    """The blocks' summaries. Content is read when it is asked for."""
+def fetch(keys: Collection[bytes], copies: bool = True) -> dict[bytes, Block]:
+    """The blocks' summaries. Content is read when it is asked for, with `copies` perhaps from a worker's disk."""
     if not keys:
         return {}
     query = "SELECT key, is_leaf, qubits, clbits, summary, object FROM block WHERE key = ANY(%s)"
-    found: dict[bytes, Block] = {
-        row[0]: StoredBlock(*row) for row in binary_cursor().execute(query, [list(keys)])
-    }
+    rows = binary_cursor().execute(query, [list(keys)])
+    found: dict[bytes, Block] = {row[0]: StoredBlock(*(row if copies else row[:-1])) for row in rows}
     if len(found) < len(set(keys)):
         raise DamagedBlockError("a block is missing from the store")
     return found
@@ -222,7 +221,7 @@ def _insert_missing(blocks: dict[bytes, tuple[Block, Encoded]]) -> bool:
     new = [blocks[key] for key in sorted(blocks.keys() - _lock(blocks))]
     if not new:
         return True
-    with binary_cursor() as cursor, payloads.writing() as columns_for:
+    with binary_cursor() as cursor, payloads.writing(copied=True) as columns_for:
         rows = ((*_row(block), *columns_for(encoded.payload())) for block, encoded in new)
         cursor.executemany(_INSERT_BLOCK, rows)
         inserted = cursor.rowcount

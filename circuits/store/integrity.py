@@ -51,7 +51,7 @@ def store_bytes() -> int:
 def fault_of(key: bytes) -> str | None:
     """A block that is freed meanwhile has none."""
     try:
-        _verify(fetch([key])[key])
+        _verify(fetch([key], copies=False)[key])
     except DamagedBlockError as error:
         fault = str(error)
     except (KeyError, TypeError, ValueError):

@@ -138,6 +138,23 @@ def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user, monkeypatch
     assert progress_of(job).seconds_left == pytest.approx(3000, rel=0.1)
 
 
+def test_a_job_that_is_tried_again_is_forecast_again(user, monkeypatch):
+    monkeypatch.setenv("PANDORA_FORCE", "1")
+    job = lifecycle.submit(user, Find("t a;"), [imported(user, DOUBLED)])
+    monkeypatch.delenv("PANDORA_FORCE")
+    lifecycle.cancel(job.pk)
+    job.refresh_from_db()
+    with pytest.raises(pw.CircuitError, match="PANDORA_MAX_HOURS"):
+        lifecycle.retry(job)
+
+
+def test_the_tasks_of_a_search_share_its_gates(user):
+    job = lifecycle.submit(user, Find("h a;"), [imported(user, loop(10**9))])
+    run_next_task(job.pk)
+    gates = list(job.tasks.filter(index__gte=0).values_list("gates", flat=True))
+    assert len(gates) > 1 and sum(gates) == 3 * 10**9
+
+
 def test_a_table_that_is_too_large_is_refused_before_it_is_queued(user):
     with pytest.raises(pw.CircuitError, match="a gate table holds at most"):
         lifecycle.submit(user, OpenTable(), [imported(user, loop(10**12))])

@@ -23,7 +23,7 @@ from circuits.store.attachments import JobAttachments
 from circuits.store.blocks import JobBlocks, fetch
 from circuits.store.database import WrongBucketError, binary_cursor
 from circuits.store.models import BlockRow, FreedObject, Job, Place, PlacementRow
-from circuits.store.objects import payloads
+from circuits.store.objects import nearby, payloads
 from circuits.store.objects import placement as placing
 from circuits.store.objects.address import Address
 from circuits.store.objects.bucket import Bucket, bucket, client_for
@@ -164,6 +164,17 @@ def test_a_lost_object_is_damage(user, url):
     bucket().delete([BlockRow.objects.get(is_leaf=True).object])
     report = checked(user, free=True)
     assert (report["faults"], report["damaged_versions"]) == ({payloads.MISSING: 1}, [f"{version} (owner)"])
+
+
+def test_a_worker_reads_its_own_copies_and_a_check_does_not(user, url, tmp_path, monkeypatch):
+    monkeypatch.setattr(nearby, "_copies", nearby.Copies(tmp_path / "copies", 10**7))
+    root = job_blocks(user).keep(tree())
+    nearby.drop_copies(older_than=0)
+    assert is_whole(tree())
+    written = job_blocks(user).keep(tree(1))
+    bucket().delete(list(named()))
+    assert is_whole(tree()) and is_whole(tree(1)) and root.key != written.key
+    assert checked(user)["faults"] == {payloads.MISSING: BlockRow.objects.count()}
 
 
 WRONG = {

@@ -79,7 +79,11 @@ def find_all(
     share = max(_LEAST_TASK, -(-size // _MOST_TASKS))
     params = {"pattern": pattern.as_json() if isinstance(pattern, Rule) else pattern, "limit": limit}
     works = [
-        Work((circuit.root,), {**params, "start": at, "stop": min(at + share, size)})
+        Work(
+            (circuit.root,),
+            {**params, "start": at, "stop": min(at + share, size)},
+            gates=min(share, size - at),
+        )
         for at in range(start, size, share)
     ]
     parts = [result.data for result in runner.map(find_in_range, works)]

@@ -36,6 +36,8 @@ class Work:
     params: Mapping[str, Any] = field(default_factory=dict)
     weight: int = 1
     """How many times its result runs in the whole circuit, and so counts in the plot."""
+    gates: int | None = None
+    """Those that it goes through, if that is only a part of its blocks. Progress is told from them."""
 
 
 @dataclass(frozen=True)

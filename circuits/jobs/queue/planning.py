@@ -158,7 +158,7 @@ class Replay:
                 index=index,
                 step=step.name,
                 work=_record(step, work),
-                gates=0 if step.plans else sum(block.counts.gates for block in work.blocks),
+                gates=0 if step.plans else work.gates or sum(block.counts.gates for block in work.blocks),
             )
             for index, work in enumerate(works)
         ]

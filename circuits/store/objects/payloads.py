@@ -13,6 +13,7 @@ from circuits.engine.ir.errors import CircuitError
 from circuits.engine.tree.codec import DamagedBlockError
 from circuits.store.database import binary_cursor
 from circuits.store.objects.bucket import bucket
+from circuits.store.objects.nearby import keep_copy
 from circuits.store.objects.placement import folder_to_write
 
 REQUESTS_AT_ONCE = 8
@@ -53,10 +54,11 @@ Columns = tuple[bytes | None, str | None, int | None]
 
 
 @contextlib.contextmanager
-def writing() -> Iterator[Callable[[bytes], Columns]]:
+def writing(copied: bool = False) -> Iterator[Callable[[bytes], Columns]]:
     """Within a transaction: gives a function that takes a payload, and returns the columns for its row.
 
     Uploads run in threads, and are complete when this ends. Those that no row names by then are freed.
+    `copied` is for those that this machine may soon read again: see `nearby`.
     """
     assert connection.in_atomic_block
     # The id comes first: a move waits for the transactions that had one when it changed the placement.
@@ -71,6 +73,8 @@ def writing() -> Iterator[Callable[[bytes], Columns]]:
             uploads.popleft().result()
         names.append(f"{folder}{transaction_id}-{secrets.token_hex(8)}")
         uploads.append(pool.submit(bucket().put, names[-1], data))
+        if copied:
+            keep_copy(names[-1], data)
         return None, names[-1], len(data)
 
     with ThreadPoolExecutor(REQUESTS_AT_ONCE) as pool:

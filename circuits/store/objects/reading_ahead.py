@@ -10,6 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from circuits.store.database import WrongBucketError
 from circuits.store.objects.bucket import bucket
+from circuits.store.objects.nearby import copy_of, keep_copy
 from circuits.store.objects.payloads import REQUESTS_AT_ONCE
 
 AHEAD = 4
@@ -30,6 +31,9 @@ class Download:
     def take(self) -> bytes | None:
         """None if the object has been moved or freed since. Nothing is kept for a second time."""
         started, self._started = self._started, None
+        # Reading ahead would only slow down a run of copies.
+        if not started and (data := copy_of(self._name)) is not None:
+            return data
         for each in self._following if self._is_next else ():
             each._started = each._started or _pool.submit(_get, each._name)
         self._is_next = False
@@ -45,7 +49,9 @@ class Download:
 
 
 def _get(name: str) -> bytes | None:
-    return bucket().get(name)
+    if (data := copy_of(name)) is None and (data := bucket().get(name)) is not None:
+        keep_copy(name, data)
+    return data
 
 
 def expect_in_order(downloads: Sequence[Download]) -> None:
