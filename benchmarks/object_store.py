@@ -7,6 +7,7 @@ on their disk. The last keeps none at all, which is the worst that a fleet on ma
 import argparse
 import os
 import shutil
+from collections import defaultdict
 from typing import Any
 
 import psutil
@@ -49,8 +50,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gates", type=float, default=1e8)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=3, help="of the first two, in turn; the median counts")
     arguments = parser.parse_args()
-    gates, results = int(arguments.gates), {}
+    gates, runs = int(arguments.gates), defaultdict(list)
     with temporary_folder() as folder, Seaweed(folder) as seaweed, temporary_store():
         from django.conf import settings
 
@@ -58,22 +60,29 @@ def main() -> None:
         from circuits.store.objects.moving import move_payloads
 
         settings.OBJECT_STORE = os.environ["PANDORA_OBJECT_STORE"] = seaweed.url
-        for name, place, copies in (
-            ("database", Place.DATABASE, ""),
-            ("bucket", Place.BUCKET, ""),
-            ("bucket, with no copies", Place.BUCKET, "0"),
-        ):
+        in_turn = [("database", Place.DATABASE, ""), ("bucket", Place.BUCKET, "")] * arguments.rounds
+        for name, place, copies in [*in_turn, ("bucket, with no copies", Place.BUCKET, "0")]:
             os.environ["PANDORA_OBJECT_COPIES_MB"] = copies
             move_payloads(place)
             with Fleet(arguments.workers) as fleet:
                 optimised(fleet, WARM_UP_GATES, psutil.Process(seaweed.process.pid))
-                results[name] = optimised(fleet, gates, psutil.Process(seaweed.process.pid))
+                runs[name].append(optimised(fleet, gates, psutil.Process(seaweed.process.pid)))
+    results = {name: sorted(each)[len(each) // 2] for name, each in runs.items()}
     rows = [
-        [place, gates, f"{seconds:.1f}", f"{log / 1e6:.2f}", f"{serving:.1f}"]
+        [
+            place,
+            gates,
+            f"{seconds:.1f}",
+            " ".join(f"{run[0]:.1f}" for run in runs[place]),
+            f"{log / 1e6:.2f}",
+            f"{serving:.1f}",
+        ]
         for place, (seconds, log, _, serving) in results.items()
     ]
     print_table(
-        "object-store", ["Blocks in the", "Gates", "Seconds", "Log, MB", "SeaweedFS, CPU seconds"], rows
+        "object-store",
+        ["Blocks in the", "Gates", "Seconds", "Each round", "Log, MB", "SeaweedFS, CPU seconds"],
+        rows,
     )
     (seconds, log, root, _), (bucket_seconds, bucket_log, bucket_root, _), _ = results.values()
     targets = Targets()

@@ -9,12 +9,13 @@ instead, and only that waiting counts as busy.
 
 Real workers plan sections on cores of their own, which this machine does not have. So a small job is run first, whose
 sections are planned and walked by the real code. Each section of the large job then adds the same batches, and holds
-its worker for as long as that planning took.
+its worker for as long as that planning took. Listing the leaves of a section is timed and replayed in the same way.
 """
 
 import argparse
 import contextlib
 import functools
+import gc
 import multiprocessing
 import os
 import sys
@@ -35,6 +36,7 @@ from circuits.engine.ir.counts import Counts
 from circuits.engine.optimize.reducing import optimize_section
 from circuits.engine.optimize.steps import optimize_window
 from circuits.engine.runtime.bundles import bundle
+from circuits.engine.runtime.flatness import list_blocks
 from circuits.engine.runtime.planner.pieces import WINDOW, Replacement
 from circuits.engine.runtime.planner.rounds import section_result
 from circuits.engine.runtime.planner.windows import SECTION
@@ -47,6 +49,7 @@ from circuits.engine.tree.codec import Encoded
 from circuits.jobs.kinds.optimize import Optimize
 
 _PROCESSES = 8
+_WARM_UP_SECTIONS = 4
 _QUBITS, _GATES_HELD = 64, 512
 _REPORTS = 6
 """About as many as a real window makes."""
@@ -167,7 +170,8 @@ def recorded_scripts(user: Any) -> dict[str, Script]:
         seconds[task.pk].append(time.perf_counter() - start)
     _require_proved(job)
     Memo.objects.all().delete()
-    scripts = {}
+    listings = [seconds[each.pk][0] for each in job.tasks.filter(step=list_blocks.name)]
+    scripts = {list_blocks.name: Script([], [max(listings[1:])], 0)}
     for name in (optimize_section.name, prove_section.name):
         planner = job.tasks.get(step=name, index=1)
         tasks = job.tasks.filter(parent=planner.pk).order_by("stage")
@@ -197,15 +201,20 @@ def follow_scripts(scripts: dict[str, Script]) -> None:
         scripts[prove_section.name].add_batches(runner, before)
         return Result(data=Finding(Proof()).as_json())
 
+    def listed(context: Context, composite: Block) -> Result:
+        leaves = composite.counts.operations // LEAF_GATES
+        return Result(data=[f"{composite.key[:4].hex()}{number:04x}" for number in range(leaves)])
+
     def after_its_time(task: Any, *arguments: Any, **options: Any) -> None:
         if task.step in scripts:
-            time.sleep(scripts[task.step].seconds[task.attempts - 1])
+            time.sleep(scripts[task.step].seconds[: task.attempts][-1])
         elif task.step == simulated_walk.name:
             time.sleep(scripts[prove_section.name].walk_seconds)
         carry_out(task, *arguments, **options)
 
     _stand_in(optimize_section, optimised)
     _stand_in(prove_section, proved)
+    _stand_in(list_blocks, listed)
     vars(worker)["carry_out"] = after_its_time
 
 
@@ -247,6 +256,8 @@ def simulated_workers(count: int) -> Iterator[None]:
     from circuits.jobs.queue.presence import workers_online
 
     connections.close_all()
+    # Or each process would copy all the memory that the collector looks through.
+    gc.freeze()
     fork = multiprocessing.get_context("fork")
     sizes = [min(_PROCESSES, count - done) for done in range(0, count, _PROCESSES)]
     with contextlib.ExitStack() as stack:
@@ -261,23 +272,28 @@ def simulated_workers(count: int) -> Iterator[None]:
 
 
 def simulate(user: Any, windows: int, workers: int) -> tuple[Any, int]:
-    """The job, and the most connections that were seen."""
+    """The job, and the most connections that were seen. A small job goes first, so that no worker starts cold."""
     from django.db import connection
 
     from circuits.jobs import lifecycle, storing
     from circuits.jobs.worker import run_next_task
+    from circuits.store.models import Memo
 
-    source, most = storing.store(user, "large", functools.partial(hollow_circuit, windows)), 0
+    sizes, most = {"small": _WARM_UP_SECTIONS * SECTION, "large": windows}, 0
+    sources = [
+        storing.store(user, name, functools.partial(hollow_circuit, size)) for name, size in sizes.items()
+    ]
     while run_next_task():
         pass
     with simulated_workers(workers), connection.cursor() as cursor:
-        job = lifecycle.submit(user, Optimize("fast"), [source])
-        while job.active:
-            time.sleep(0.5)
-            cursor.execute("SELECT sum(numbackends) FROM pg_stat_database")
-            most = max(most, *cursor.fetchone())
-            job.refresh_from_db(fields=["status"])
-    _require_proved(job)
+        for source in sources:
+            Memo.objects.all().delete()
+            job = lifecycle.submit(user, Optimize("fast"), [source])
+            while job.tasks.filter(open=True).exists():
+                time.sleep(0.5)
+                cursor.execute("SELECT sum(numbackends) FROM pg_stat_database")
+                most = max(most, *cursor.fetchone())
+            _require_proved(job)
     return job, most
 
 

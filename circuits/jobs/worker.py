@@ -131,12 +131,13 @@ def _stand_by(worker: Worker) -> bool:
     """Return whether there is a task to take after all, as soon as there is one or none waits.
 
     A process that may take none of the waiting tasks is the spare one. It passes its message on, for another worker.
-    It then stays awake, watching for jobs that it may serve, and so takes no more.
+    It then stays awake, watching for jobs that it may serve, and so takes no more. Any other process has found the
+    last tasks locked by those who are taking them, and goes to sleep.
     """
     passed_on = False
     while (jobs := standings(worker)) and any(each.next_gates is not None for each in jobs):
-        if passed_on and in_fair_order(jobs, worker, _use):
-            return True
+        if in_fair_order(jobs, worker, _use):
+            return passed_on
         if not passed_on:
             wake_workers(1)
         passed_on = True

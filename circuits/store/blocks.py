@@ -33,13 +33,25 @@ class StoredBlock(Packed):
         is_leaf: bool,
         qubits: int,
         clbits: int,
-        summary: dict[str, Any],
+        summary: "str | Block",
         name: str | None = None,
     ) -> None:
-        """`name` is that of its object, if it has one."""
+        """The summary is JSON, or is taken from a block. `name` is that of its object, if it has one."""
         self.key, self.is_leaf, self.qubits, self.clbits = key, is_leaf, qubits, clbits
-        self.counts, self.depth_bound = Counts(**summary["counts"]), summary["depth_bound"]
         self.download = Download(name) if name else None
+        if isinstance(summary, str):
+            self._json = summary
+        else:
+            self.counts, self.depth_bound = summary.counts, summary.depth_bound
+
+    @cached_property
+    def counts(self) -> Counts:  # type: ignore[override]
+        """Many walks need none, and reading it is most of the time of a fetch."""
+        return Counts(**json.loads(self._json)["counts"])
+
+    @cached_property
+    def depth_bound(self) -> int:  # type: ignore[override]
+        return json.loads(self._json)["depth_bound"]
 
     def payload(self) -> bytes:
         if self.download and (data := self.download.take()) is not None:
@@ -68,7 +80,7 @@ class _BatchedLeaf(StoredBlock):
     def __init__(self, leaf: Block) -> None:
         encoded = leaf.encoded()
         leaf.key = encoded.key
-        super().__init__(leaf.key, True, leaf.qubits, leaf.clbits, _summary(leaf))
+        super().__init__(leaf.key, True, leaf.qubits, leaf.clbits, leaf)
         # Without the leaf's gates, so that the next leaf is built in the same memory, which is still in the cache.
         self.unsaved: Encoded | None = encoded
 
@@ -85,16 +97,12 @@ def fetch(keys: Collection[bytes], copies: bool = True) -> dict[bytes, Block]:
     """The blocks' summaries. Content is read when it is asked for, with `copies` perhaps from a worker's disk."""
     if not keys:
         return {}
-    query = "SELECT key, is_leaf, qubits, clbits, summary, object FROM block WHERE key = ANY(%s)"
+    query = "SELECT key, is_leaf, qubits, clbits, summary::text, object FROM block WHERE key = ANY(%s)"
     rows = binary_cursor().execute(query, [list(keys)])
     found: dict[bytes, Block] = {row[0]: StoredBlock(*(row if copies else row[:-1])) for row in rows}
     if len(found) < len(set(keys)):
         raise DamagedBlockError("a block is missing from the store")
     return found
-
-
-def _summary(block: Block) -> dict[str, Any]:
-    return {"counts": block.counts.as_json(), "depth_bound": block.depth_bound}
 
 
 class JobBlocks:
@@ -143,9 +151,7 @@ class JobBlocks:
             while not _insert_missing(unsaved):
                 pass
             self._insert_holds({block.key for block in blocks})
-        return [
-            StoredBlock(each.key, each.is_leaf, each.qubits, each.clbits, _summary(each)) for each in blocks
-        ]
+        return [StoredBlock(each.key, each.is_leaf, each.qubits, each.clbits, each) for each in blocks]
 
     def hold(self, keys: Collection[bytes]) -> set[bytes]:
         """Hold those of the blocks that still exist, and return their keys."""
@@ -231,7 +237,7 @@ def _insert_missing(blocks: dict[bytes, tuple[Block, Encoded]]) -> bool:
 
 
 def _row(block: Block) -> tuple[Any, ...]:
-    summary = json.dumps(_summary(block))
+    summary = json.dumps({"counts": block.counts.as_json(), "depth_bound": block.depth_bound})
     return block.key, FORMAT_VERSION, block.is_leaf, block.qubits, block.clbits, summary
 
 

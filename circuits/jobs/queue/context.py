@@ -21,6 +21,7 @@ from circuits.store.models import Task
 
 _EAGER_REPORTS = 8
 """So many reports of a batch's first task are all drawn, so that even a short job has a curve."""
+_CROWD = 16
 _LEAST_SECONDS_BETWEEN, _MOST_SECONDS_BETWEEN = 0.2, 3
 
 _STORAGE_LOCK = 0x70616E73
@@ -52,7 +53,7 @@ class TaskContext:
         _check_storage_now_and_then(task)
         self.change = self.change if change is None else dict(change)
         self._progress = self._progress if progress is None else progress
-        eager = task.index == 0 and self._writes < _EAGER_REPORTS and not task.in_a_crowd
+        eager = task.index == 0 and self._writes < _EAGER_REPORTS and task.alongside < _CROWD
         # In a large batch the ends of tasks are news enough.
         pause = min(_LEAST_SECONDS_BETWEEN * (max(task.index, task.alongside) + 1), _MOST_SECONDS_BETWEEN)
         news = (self.change, self._progress) != (task.change, task.progress)

@@ -27,10 +27,10 @@ from circuits.store.models import Job, Task
 
 LEASE = timedelta(seconds=settings.LEASE_SECONDS)
 RENEW_SECONDS = 0.4
-"""A running task reads its row so often, or half as often in a crowd.
+"""A running task reads its row so often. It writes the row only when a fifth of the lease has passed."""
 
-It writes the row only when a fifth of the lease has passed.
-"""
+_READS_A_SECOND = 100
+"""The tasks of a job that has many running read theirs less often, so that together they read about so many."""
 
 SLICE = timedelta(seconds=3)
 """A task that has run for longer may have to give way: see `preemption`."""
@@ -132,7 +132,7 @@ class Lease:
     def _renew(self, expendable: bool, kept: BaseDatabaseWrapper | None) -> None:
         if kept:
             connections[DEFAULT_DB_ALIAS] = kept
-        pause = RENEW_SECONDS * (2 if self._task.in_a_crowd else 1)
+        pause = max(RENEW_SECONDS, min(self._task.alongside / _READS_A_SECOND, LEASE.total_seconds() / 5))
         while not self._lost.is_set() and not self._done.wait(pause):
             try:
                 if time.monotonic() > self._alive_at + settings.STALL_SECONDS or not self._extend():

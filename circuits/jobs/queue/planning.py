@@ -164,11 +164,10 @@ class Replay:
         ]
         if step.version is not None:
             self._answer_from_memory(tasks)
-        with transaction.atomic():
-            if awaited := any(task.open for task in tasks):
-                # Before the wake-ups, which may take longer than a process that has lost its task is given.
-                transaction.on_commit(self._lease.end)
-            add_batch(self._planner, tasks)
+        if awaited := any(task.open for task in tasks):
+            # Its row is locked from here on, and then given up.
+            self._lease.end()
+        add_batch(self._planner, tasks)
         if awaited:
             raise Awaiting
         return tasks

@@ -4,6 +4,7 @@ It names no task, so one that is lost, late or delivered twice does no harm. A w
 the next task from PostgreSQL, and every worker's sweeper sends more if tasks are left waiting.
 """
 
+import functools
 import logging
 from typing import Any
 
@@ -31,13 +32,14 @@ def wake_workers(tasks: int) -> None:
 
 
 def _send(messages: int) -> None:
-    if messages > _FEW:
-        # One for each process is enough, and more would outlast the tasks.
-        processes = sum(worker.processes for worker in workers_online())
-        messages = min(messages, processes - (unanswered_messages() or 0))
+    """One for each process is enough, and more would outlast the tasks. Others may be sending at the same time."""
+    processes = functools.cache(lambda: sum(worker.processes for worker in workers_online()))
     try:
         with app.producer_or_acquire() as producer:
-            for _ in range(messages):
+            for sent in range(messages):
+                many = 0 if sent % _FEW else max(sent, _unanswered(producer.connection))
+                if many >= _FEW and many >= processes():
+                    return
                 app.send_task(WAKE, retry=False, producer=producer)
     except _UNREACHABLE as error:
         logger.warning("Redis is out of reach, so workers will find the task a little later: %s", error)
@@ -47,10 +49,16 @@ def unanswered_messages() -> int | None:
     """None if Redis is out of reach."""
     try:
         with app.connection_for_write() as broker:
-            channel: Any = broker.default_channel
-            return channel.queue_declare(app.conf.task_default_queue, passive=True).message_count
+            return _unanswered(broker)
+    except _UNREACHABLE:
+        return None
+
+
+def _unanswered(broker: Any) -> int:
+    try:
+        return int(
+            broker.default_channel.queue_declare(app.conf.task_default_queue, passive=True).message_count
+        )
     except ChannelError:
         # Redis keeps no empty list.
         return 0
-    except _UNREACHABLE:
-        return None

@@ -7,8 +7,6 @@ from django.utils import timezone
 
 from circuits.store.models.circuits import MAX_NAME_LENGTH, Version
 
-_CROWD = 16
-
 
 class _NotDeleted(models.Manager["Job"]):
     def get_queryset(self) -> models.QuerySet["Job"]:
@@ -109,7 +107,10 @@ class Task(models.Model):
     finished = models.DateTimeField(null=True)
 
     alongside = 0
-    """The tasks of its job that were running when it was claimed. It is not stored."""
+    """The tasks of its job that were running when it was claimed. It is not stored.
+
+    Whatever each does now and then, PostgreSQL does for all, so they do it the less often the more they are.
+    """
 
     class Meta:
         db_table = "task"
@@ -134,11 +135,6 @@ class Task(models.Model):
 
     def __str__(self) -> str:
         return f"task {self.stage}.{self.index} of job {self.job_id}"
-
-    @property
-    def in_a_crowd(self) -> bool:
-        """Whatever each task does now and then, PostgreSQL does for hundreds. These therefore do it less often."""
-        return self.alongside >= _CROWD
 
 
 class PlotMove(models.Model):
