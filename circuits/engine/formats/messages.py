@@ -5,6 +5,10 @@ from collections.abc import Iterable
 from circuits.engine.ir.errors import CircuitError
 
 _MOST_LISTED = 100
+_HOW_TO_SET = (
+    ": give NAME=VALUE with --set or in the upload's options,"
+    " or pass parameters={NAME: VALUE} to read, from_qiskit or from_cirq"
+)
 
 
 def quoted(text: str) -> str:
@@ -24,16 +28,17 @@ def listed(names: Iterable[str]) -> str:
 
 
 class UnboundError(CircuitError):
-    """Parameters have no value."""
+    """Parameters have no value. `settable` is whether the reader takes values for them."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self.names = set(names)
+    def __init__(self, names: Iterable[str], settable: bool = False) -> None:
+        self.names, self.settable = set(names), settable
         super().__init__(self.names)
 
     def __str__(self) -> str:
+        advice = _HOW_TO_SET if self.settable else ""
         if len(self.names) == 1:
-            return f"the parameter {listed(self.names)} has no value"
-        return f"the parameters {listed(self.names)} have no value"
+            return f"the parameter {listed(self.names)} has no value{advice}"
+        return f"the parameters {listed(self.names)} have no value{advice}"
 
 
 def check_bound(parameters: Iterable[object]) -> None:

@@ -166,3 +166,15 @@ def test_cirq_subcircuits_keep_their_tags_as_names():
     large = cirq.FrozenCircuit(cirq.T(Q[0]), cirq.CircuitOperation(small, repetitions=200), Ladder().on(*Q))
     circuit = cirq.Circuit(cirq.X(Q[0]), cirq.CircuitOperation(large).with_tags("round"))
     assert {"mix", "round", "Ladder"} <= names_in_the_tree(pw.from_cirq(circuit))
+
+
+def test_the_refusal_says_how_to_give_a_value_only_where_one_can_be_given():
+    for refused in (
+        lambda: pw.optimize(ansatz()),
+        lambda: pw.from_cirq(symbolic()),
+        lambda: pw.from_text("OPENQASM 3; input float a; qubit q; rz(a) q;"),
+    ):
+        with pytest.raises(pw.CircuitError, match=r"no value: .*--set.*parameters="):
+            refused()
+    with pytest.raises(pw.CircuitError, match=r"no value$"):
+        pw.from_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; rz(a) q[0];')

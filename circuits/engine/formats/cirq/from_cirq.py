@@ -94,7 +94,8 @@ def _add_bound(scope: "_Scope", operations: cirq.OP_TREE, parameters: Parameters
             scope.add(operation, None)
         except UnboundError as error:
             rest = (cirq.parameter_names(each.untagged) for each in chain([operation], stream))
-            raise UnboundError(chain(error.names, chain.from_iterable(rest))) from None
+            names = chain(error.names, chain.from_iterable(rest))
+            raise UnboundError(names, settable=parameters is not None) from None
 
 
 def readable_without(fence: Callable[[cirq.Operation], bool]) -> Callable[[cirq.Operation], bool]:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from circuits.engine.formats.messages import check_bound, quoted
+from circuits.engine.formats.messages import UnboundError, quoted
 from circuits.engine.formats.parameters import Parameters
 from circuits.engine.formats.qasm3.expressions import Division, Expressions
 from circuits.engine.formats.qasm3.tokens import Tokens3
@@ -40,10 +40,9 @@ class Inputs:
             for lines in self._tokens.remaining_lines():
                 later = {name.decode(errors="replace") for name in _DECLARED.findall(lines) if name}
                 missing |= later - self._parameters.values.keys()
-            check_bound(missing)
         except CircuitError as refusal:
             return refusal
-        return error
+        return UnboundError(missing, settable=True)
 
 
 def _constant(text: str) -> Any:

@@ -58,7 +58,9 @@ def from_qiskit(circuit: QuantumCircuit, keep: Keep, parameters: Parameters | No
     try:
         body = converter.circuit(circuit)
     except UnboundError as error:
-        raise UnboundError([*error.names, *free_parameters(circuit)]) from None
+        raise UnboundError(
+            [*error.names, *free_parameters(circuit)], settable=parameters is not None
+        ) from None
     qregs = _registers(circuit.qregs, circuit.qubits, "q")
     cregs = _registers(circuit.cregs, circuit.clbits, "c")
     layout = converter.namer.noted(with_losses(Layout(qregs, cregs), converter.losses))
