@@ -14,6 +14,7 @@ from circuits.jobs.kinds.equiv.wording import (
     headline,
     hint_cause,
     hint_flags,
+    placement_advice,
     stop_rows,
     stop_sentence,
 )
@@ -72,6 +73,8 @@ def _print(report: Mapping[str, Any], request: Equiv) -> None:
         for label, place in stop_rows(stopped):
             print(f"  {label}: {block_trail(place)} ({call_and_operations(place)})")
     print(f"Required: {report['sense']}", *(f"Assumed: {each}" for each in report["assumptions"]), sep="\n")
+    if not request.permutation and (advice := placement_advice(report)):
+        print(advice)
     if report["verdict"] == UNKNOWN:
         rows = [
             [f"  {each['method']}", f"{each['seconds']:.2f} s", each["outcome"]] for each in report["tried"]

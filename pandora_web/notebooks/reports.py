@@ -59,7 +59,10 @@ def verdict_html(report: Mapping[str, Any]) -> str:
         parts += [paragraphs([verdicts.stop_sentence(stopped)]), table(places)]
     tried = [(each["method"], f"{each['seconds']:.2f} s", each["outcome"]) for each in report["tried"]]
     return card(
-        verdicts.headline(report), *parts, paragraphs(_terms(report)), folded("Methods tried", table(tried))
+        verdicts.headline(report),
+        *parts,
+        paragraphs(_terms(report) + _advice(report)),
+        folded("Methods tried", table(tried)),
     )
 
 
@@ -73,10 +76,15 @@ def verdict_text(report: Mapping[str, Any]) -> str:
     if stopped := report["stopped_at"]:
         lines.append(verdicts.stop_sentence(stopped))
         lines += [f"  {label}: {verdicts.block_trail(place)}" for label, place in verdicts.stop_rows(stopped)]
-    lines += _terms(report)
+    lines += _terms(report) + _advice(report)
     if report["verdict"] == UNKNOWN:
         lines += [f"  {each['method']}: {each['outcome']}" for each in report["tried"]]
     return "\n".join(lines)
+
+
+def _advice(report: Mapping[str, Any]) -> list[str]:
+    advice = verdicts.placement_advice(report, "permutation= and output_permutation=")
+    return [advice] if advice else []
 
 
 def _hint_sentence(hint: Mapping[str, Any]) -> str:

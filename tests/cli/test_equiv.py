@@ -75,6 +75,20 @@ def test_a_hint_gives_the_option_to_type(capsys, tmp_path):
     assert "--output-permutation 1 0, in place of the one given, would accept it." in text
 
 
+def test_a_routed_file_is_told_to_give_its_placement(capsys, tmp_path):
+    original, routed = tmp_path / "original.qasm", tmp_path / "routed.qasm"
+    original.write_text(f"{HEADER}qreg q[3]; h q[0]; cx q[0],q[2]; t q[2];")
+    routed.write_text(f"{HEADER}qreg q[3]; h q[1]; cx q[1],q[2]; t q[2];")
+    status, text = equiv(capsys, original, routed)
+    assert status == 1 and "--permutation and --output-permutation must say" in text
+    assert "permutation= and output_permutation= must say" in str(pandora_web.equiv(original, routed))
+    for places, expected in ("102", 0), ("210", 1):
+        status, text = equiv(
+            capsys, original, routed, "--permutation", *places, "--output-permutation", *places
+        )
+        assert status == expected and "routed for a device" not in text
+
+
 def test_it_says_where_the_proof_by_structure_stops(capsys, tmp_path):
     files = [str(tmp_path / name) for name in ("t", "s")]
     for file in map(Path, files):

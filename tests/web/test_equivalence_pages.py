@@ -124,3 +124,10 @@ def test_the_page_links_to_where_the_proof_by_structure_stops(client, user):
     links = re.findall(r'href="([^"]*)">(?:Show on the map|Show the whole block)', page)
     assert links[0] == f"/circuits/{first.circuit_id}/1/explore/?view=0_17_0_3&amp;region=2_3_0_1_1"
     assert [client.get(link).status_code for link in links] == [200] * 4
+
+
+def test_a_routed_circuit_is_told_to_give_its_placement(client, user):
+    first = imported(user, f"{HEADER}qreg q[3]; h q[0]; cx q[0],q[2]; t q[2];")
+    second = imported(user, f"{HEADER}qreg q[3]; h q[1]; cx q[1],q[2]; t q[2];")
+    assert "routed for a device" in checked(client, first, second)
+    assert "routed for a device" not in checked(client, first, second, permutation="2 1 0")

@@ -13,6 +13,7 @@ from circuits.jobs.kinds.equiv.wording import (
     headline,
     hint_cause,
     hint_flags,
+    placement_advice,
     stop_rows,
     stop_sentence,
 )
@@ -26,6 +27,7 @@ register.filter("headline", headline)
 register.filter("counterexample_rows", counterexample_rows)
 register.filter("hint_cause", hint_cause)
 register.filter("hint_flags", hint_flags)
+register.filter("placement_advice", placement_advice)
 register.filter("stop_sentence", stop_sentence)
 register.filter("call_and_operations", call_and_operations)
 

@@ -6,14 +6,12 @@ import numpy as np
 
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.prepare.by_name import Partners, partners
+from circuits.engine.equivalence.verdict import BY_LAYOUT, BY_PORTS
 from circuits.engine.formats.cirq.qubits import namesakes
 from circuits.engine.ir.records import NONE
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.tree.circuit import Layout
 from circuits.engine.tree.ports import Ports
-
-_BY_PORTS = "wires are matched by the inputs and outputs recorded when they changed."
-_BY_LAYOUT = "qubits are matched by Qiskit's layout, which says where each starts and ends."
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ def match_qubits(first: Layout, second: Layout, options: Options) -> Matching:
         ancillas=(*options.ancillas, *ancillas.tolist(), *spare[spare != NONE].tolist()),
         garbage=(*options.garbage, *garbage.tolist()),
     )
-    recorded = (_BY_LAYOUT if each.transpiled else _BY_PORTS for each in noted)
+    recorded = (BY_LAYOUT if each.transpiled else BY_PORTS for each in noted)
     return Matching(options, width, (*recorded, *said), idle)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.proof import rounded_up
-from circuits.engine.equivalence.verdict import EQUIVALENT, NOT_EQUIVALENT
+from circuits.engine.equivalence.verdict import BY_LAYOUT, BY_PORTS, EQUIVALENT, NOT_EQUIVALENT
 
 _INPUT_LABELS = {"state": "Input, from qubit 0", "pauli": "Operator", "observable": "Observable"}
 _METHODS = {
@@ -58,6 +58,18 @@ def hint_cause(hint: Mapping[str, Any]) -> str:
         return f"{cause}."
     close = f"differ by at most {rounded_up(hint['distance'])}, as they may if angles were rounded."
     return f"{cause}, and otherwise they {close}" if len(options) > 1 else f"The circuits {close}"
+
+
+def placement_advice(
+    report: Mapping[str, Any], options: str = "--permutation and --output-permutation"
+) -> str:
+    """Empty unless a placement on a device may explain the verdict. No hint searches for one."""
+    placed = {BY_LAYOUT, BY_PORTS} & set(report["assumptions"])
+    if report["verdict"] != NOT_EQUIVALENT or report.get("hint") or placed:
+        return ""
+    return (
+        f"If the second circuit was routed for a device, {options} must say where each qubit starts and ends."
+    )
 
 
 def stop_sentence(stopped: Mapping[str, Any]) -> str:
