@@ -109,6 +109,8 @@ def _print(found: dict[str, Any]) -> None:
         ["Parameters", text_of(found["parameters"])],
     ]
     print_table([*rows, *count_rows(found)], numbers=False)
+    if found["counts"]["toffoli"] and found["counts"]["measurements"]:
+        print("A Toffoli that uncomputes an AND counts here as a measurement, and in stats as a Toffoli.")
     if len(subroutines := found["seconds_by_subroutine"][:_SUBROUTINES_SHOWN]) > 1:
         print()
         print_table([["Subroutine", "Path", "Runs", "Time", "Own time"], *map(_subroutine_row, subroutines)])

@@ -44,3 +44,12 @@ def test_a_refusal_is_one_line(capsys, arguments, message):
     assert main(["estimate", *arguments]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_it_says_why_it_counts_fewer_toffolis_than_stats(capsys, tmp_path):
+    file, adder = tmp_path / "adder.pandora", pw.generate("adder", bits=5, variant="gidney")
+    pw.write(adder, file)
+    stats, counts = pw.stats(adder), pw.estimate(adder)["counts"]
+    assert stats["toffoli"] == counts["toffoli"] + counts["measurements"] == 8
+    assert main(["estimate", str(file)]) == 0
+    assert "uncomputes an AND counts here as a measurement" in capsys.readouterr().out
