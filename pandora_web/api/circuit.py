@@ -177,7 +177,8 @@ def engine_circuit(source: CircuitLike) -> engine.Circuit:
     for package, name, convert in _CONVERTERS:
         if is_a(source, package, name):
             return convert(source)._inner
-    raise TypeError(f"expected a circuit or the path of a file, not {type(source).__name__}")
+    advice = ": convert a bloq with from_qualtran" if is_a(source, "qualtran", "Bloq") else ""
+    raise TypeError(f"expected a circuit or the path of a file, not {type(source).__name__}{advice}")
 
 
 _CONVERTERS: list[tuple[str, str, Callable[[Any], Circuit]]] = [

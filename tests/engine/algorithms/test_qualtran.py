@@ -271,3 +271,8 @@ def test_the_command_imports_the_bloq_of_a_script(tmp_path, capsys):
         main(["bloq", f"{tmp_path}/make.py", "--variable=qft", "-o", f"{tmp_path}/out.qasm", "--json"]) == 0
     )
     assert json.loads(capsys.readouterr().out)["qubits"] == pandora_web.read(tmp_path / "out.qasm").qubits
+
+
+def test_a_bloq_in_place_of_a_circuit_is_told_how_to_convert():
+    with pytest.raises(TypeError, match="not Toffoli: convert a bloq with from_qualtran"):
+        pandora_web.estimate(basic.Toffoli())
