@@ -46,12 +46,31 @@ class StoredBlock(Packed):
 
     @cached_property
     def counts(self) -> Counts:  # type: ignore[override]
-        """Many walks need none, and reading it is most of the time of a fetch."""
-        return Counts(**json.loads(self._json)["counts"])
+        return self._summary[0]
 
     @cached_property
     def depth_bound(self) -> int:  # type: ignore[override]
-        return json.loads(self._json)["depth_bound"]
+        return self._summary[1]
+
+    @cached_property
+    def _summary(self) -> tuple[Counts, int]:
+        """Many walks need none of it, and reading it is most of the time of a fetch."""
+        try:
+            summary = json.loads(self._json)
+            return Counts(**summary["counts"]), summary["depth_bound"]
+        except (KeyError, TypeError) as error:
+            raise DamagedBlockError("a block's summary cannot be read") from error
+
+    def _content(self) -> bytes:
+        try:
+            return super()._content()
+        except DamagedBlockError:
+            if not self.download:
+                raise
+        # A worker's copy may be of an object that has been repaired since.
+        self.download.discard_copy()
+        self.download = None
+        return super()._content()
 
     def payload(self) -> bytes:
         if self.download and (data := self.download.take()) is not None:

@@ -177,6 +177,20 @@ def test_a_worker_reads_its_own_copies_and_a_check_does_not(user, url, tmp_path,
     assert checked(user)["faults"] == {payloads.MISSING: BlockRow.objects.count()}
 
 
+def test_a_copy_of_a_damaged_object_does_not_outlast_its_repair(user, url, tmp_path, monkeypatch):
+    monkeypatch.setattr(nearby, "_copies", nearby.Copies(tmp_path / "copies", 10**7))
+    job_blocks(user).keep(tree())
+    name = BlockRow.objects.filter(is_leaf=True).first().object
+    nearby.keep_copy(name, b"what the bucket once gave")
+    assert is_whole(tree()) and nearby.copy_of(name) in (None, bucket().get(name))
+
+
+def test_a_summary_that_lacks_a_part_is_damage(user):
+    imported(user)
+    binary_cursor().execute("UPDATE block SET summary = summary - 'depth_bound'")
+    assert checked(user)["faults"] == {"a block's summary cannot be read": BlockRow.objects.count()}
+
+
 WRONG = {
     "set PANDORA_OBJECT_STORE": lambda url: "",
     "does not hold this store": lambda url: f"{url}/elsewhere",

@@ -27,6 +27,9 @@ class _Pair:
         if self._closing:
             self._closing.cancel()
             self._closing.join()
+        # PostgreSQL may have been restarted meanwhile.
+        if self.for_tasks.connection and not self.for_tasks.is_usable():
+            self.close()
 
     def close_soon(self) -> None:
         self._closing = threading.Timer(LINGER_SECONDS, self.close)

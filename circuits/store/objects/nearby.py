@@ -46,6 +46,10 @@ class Copies:
             self._written = 0
             self.trim()
 
+    def discard(self, name: str) -> None:
+        with contextlib.suppress(OSError):
+            self._file(name).unlink()
+
     def trim(self, kept_seconds: float = KEPT_SECONDS) -> None:
         """The oldest go first."""
         files, total = [], 0
@@ -87,7 +91,9 @@ def keep_copies() -> None:
     """From now on, in this process."""
     global _copies
     if settings.OBJECT_STORE and settings.OBJECT_COPIES_MB:
-        _copies = Copies(usual_folder(), settings.OBJECT_COPIES_MB * 10**6)
+        # There may be no temporary folder.
+        with contextlib.suppress(OSError):
+            _copies = Copies(usual_folder(), settings.OBJECT_COPIES_MB * 10**6)
 
 
 def copy_of(name: str) -> bytes | None:
@@ -97,6 +103,11 @@ def copy_of(name: str) -> bytes | None:
 def keep_copy(name: str, data: bytes) -> None:
     if _copies:
         _copies.put(name, data)
+
+
+def discard_copy(name: str) -> None:
+    if _copies:
+        _copies.discard(name)
 
 
 def drop_copies(older_than: float = KEPT_SECONDS) -> None:

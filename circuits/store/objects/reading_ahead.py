@@ -10,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from circuits.store.database import WrongBucketError
 from circuits.store.objects.bucket import bucket
-from circuits.store.objects.nearby import copy_of, keep_copy
+from circuits.store.objects.nearby import copy_of, discard_copy, keep_copy
 from circuits.store.objects.payloads import REQUESTS_AT_ONCE
 
 AHEAD = 4
@@ -46,6 +46,9 @@ class Download:
         with contextlib.suppress(WrongBucketError):
             return _get(self._name)
         return None
+
+    def discard_copy(self) -> None:
+        discard_copy(self._name)
 
 
 def _get(name: str) -> bytes | None:
