@@ -1,6 +1,6 @@
 """Makes a fixture of a store whose jobs a release has left queued or half done.
 
-Run it on the release's code: `PYTHONPATH=RELEASE python -P tests/released_jobs.py tests/fleet/released/NUMBER`.
+Run it at a release, after `released_store`: `python -m tests.released_jobs tests/fleet/released/NUMBER`.
 It writes a backup, then finishes the jobs, and records what the release itself makes of them.
 """
 
@@ -35,6 +35,8 @@ def _outcome(job):
 
 def _leave_jobs(user):
     """Return the two jobs that repeat finished ones, and so should find everything remembered."""
+    from django.db.models import Q
+
     from circuits.jobs import lifecycle
     from tests.stored import TWO_TOFFOLIS, run, run_next_task
 
@@ -43,7 +45,7 @@ def _leave_jobs(user):
 
     def leave(job, step, finished=0):
         """With a task of that step open, and so many others of it finished."""
-        tasks = job.tasks.filter(step__endswith=step)
+        tasks = job.tasks.filter(Q(step=step) | Q(work__params__inner=step))
         while not (tasks.filter(open=True).exists() and tasks.filter(open=False).count() >= finished):
             assert run_next_task(job.pk), f"{job} has ended before {step}"
         return job
@@ -55,7 +57,7 @@ def _leave_jobs(user):
     optimised = run(user, Optimize("fast"), adder).result
     run(user, Compile("clifford+rz"), adder)
     leave(submit(Optimize(), qft), "optimize_window")
-    leave(submit(Optimize("fast"), made("random", qubits=4, gates=60)), "check_window")
+    leave(submit(Optimize("fast"), made("random", qubits=4, gates=60)), "prove_piece")
     leave(submit(Compile(epsilon=0.01), qft), "bundle", finished=2)
     leave(submit(Partition(max_gates=9), optimised), "cut_windows")
     leave(submit(Equiv(), adder, optimised), "compare")

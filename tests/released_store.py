@@ -31,9 +31,15 @@ _COMMANDS = [
     "rules --add rule.toml",
     "rewrite qft --rule own-rule",
     "share qft",
+    "generate modmul --bits 2 --name modmul",
+    "optimize modmul --goal t-count --effort fast",
+    "compile modmul",
+    "tradeoff adder@1 --most 1",
+    "run modmul@1",
+    "estimate modmul --error-rate 1e-4 --save-machine lab",
 ]
 
-_VERSIONS = [f"circuits/{circuit}/versions/{number}" for circuit in (1, 2) for number in (1, 2, 3)]
+_VERSIONS = [f"circuits/{circuit}/versions/{number}" for circuit in (1, 2, 3) for number in (1, 2, 3)]
 _VIEWS = ["", "/download?format=qasm3", "/density?columns=4&rows=2"]
 
 
@@ -45,7 +51,8 @@ def answers(client):
         *(version + view for version in _VERSIONS for view in _VIEWS),
         *(f"jobs/{job['id']}{view}" for job in jobs for view in ("", "/samples")),
         *(f"partitions/{partition}{view}" for view in ("", "/parts", "/classes")),
-        *("circuits", "profiles", "tables/1", "tables/1/gates/5"),
+        *("circuits", "profiles", "tables/1", "tables/1/gates/5", "machines"),
+        *(f"circuits/3/versions/{number}/profile" for number in (1, 2)),
     ]
     return {route: answer(client, route) for route in routes}
 
