@@ -203,7 +203,7 @@ def follow_scripts(scripts: dict[str, Script]) -> None:
 
     def listed(context: Context, composite: Block) -> Result:
         leaves = composite.counts.operations // LEAF_GATES
-        return Result(data=[f"{composite.key[:4].hex()}{number:04x}" for number in range(leaves)])
+        return Result(data=[f"{composite.key[-4:].hex()}{number:04x}" for number in range(leaves)])
 
     def after_its_time(task: Any, *arguments: Any, **options: Any) -> None:
         if task.step in scripts:
