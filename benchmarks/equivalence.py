@@ -206,6 +206,10 @@ def run_parts(arguments: argparse.Namespace, folder: Path, targets: Targets) -> 
     parts = arguments.parts or (
         ["alone"] if arguments.against else ["figure-6", "standard", "table-1", "wide"]
     )
+    # First, since the peak memory of a child starts from that of this process.
+    if "wide" in parts:
+        rows = [row for shape in ("chain", "ladder") for row in wide_rows(shape, folder, targets)]
+        print_table("checker-wide", ["Shape", "Qubits", "s", "MB"], rows)
     if "alone" in parts:
         print_alone(arguments.against, folder, arguments.small, targets)
     if "figure-6" in parts:
@@ -224,9 +228,6 @@ def run_parts(arguments: argparse.Namespace, folder: Path, targets: Targets) -> 
         rows = [table_one_row(*pair, arguments.limit, targets) for pair in table_one_pairs()]
         columns = [title for strategy in _TABLE_ORDER for title in (f"{strategy}: nodes", "s")]
         print_table("checker-diagrams", ["Pair", "n", "G", "G'", *columns, "auto", "QCEC"], rows)
-    if "wide" in parts:
-        rows = [row for shape in ("chain", "ladder") for row in wide_rows(shape, folder, targets)]
-        print_table("checker-wide", ["Shape", "Qubits", "s", "MB"], rows)
 
 
 def main() -> None:
