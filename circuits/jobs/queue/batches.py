@@ -5,6 +5,7 @@ then does its worker look for open ones. Whoever commits last therefore sees non
 that worker dies between the two statements, a sweeper looks instead.
 """
 
+import contextlib
 import json
 from collections import Counter
 from collections.abc import Sequence
@@ -64,8 +65,10 @@ def close_step(task: Task, record: dict[str, Any], change: Series, gates: float)
         "memo": None if "stopped" in record else task.work["memo"],
         "move": json.dumps(difference(task.change, change, task.work["weight"])),
     }
-    if (row := prepared(_CLOSE, values).fetchone()) is None:
-        raise Stopped
+    # A result that PostgreSQL refuses must not spoil a transaction around it.
+    with transaction.atomic() if connection.in_atomic_block else contextlib.nullcontext():
+        if (row := prepared(_CLOSE, values).fetchone()) is None:
+            raise Stopped
     return bool(row[0])
 
 

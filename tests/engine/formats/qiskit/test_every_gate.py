@@ -10,6 +10,7 @@ import qiskit.circuit as qc
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import library as lib
 from qiskit.circuit.classical import expr
+from qiskit.circuit.library.data_preparation.state_preparation import UniformSuperpositionGate
 from qiskit.circuit.library.generalized_gates.mcg_up_to_diagonal import MCGupDiag
 from qiskit.converters import circuit_to_dag
 from qiskit.quantum_info import (
@@ -115,7 +116,7 @@ GATES = {
     "UCRXGate": lambda: lib.UCRXGate([0.1, 0.5, 2, 7]),
     "UCRYGate": lambda: lib.UCRYGate([0.1, 0.5, 2, 7]),
     "UCRZGate": lambda: lib.UCRZGate([0.1, 0.5, 2, 7]),
-    "UniformSuperpositionGate": lambda: lib.UniformSuperpositionGate(3, 2),
+    "UniformSuperpositionGate": lambda: UniformSuperpositionGate(3, 2),
     "UnitaryGate": lambda: lib.UnitaryGate(matrix(2)),
     "_DefinedGate": lambda: from_qasm2("gate mine(t) a, b { ry(t) a; cx a, b; } mine(0.3) q[0], q[1];"),
     "_U0Gate": lambda: from_qasm2("u0(2) q[0];"),
@@ -154,6 +155,11 @@ NEVER_IN_A_CIRCUIT = (
     "SingletonGate",
     "SingletonControlledGate",
     "SingletonInstruction",
+)
+
+# Qiskit fails to invert a graph state, and to control a permutation, in any other way. Its older versions fail on more.
+ONLY_ANNOTATED = ["GraphStateGate", "PermutationGate"] + ["LinearFunction"] * (
+    "inverse" not in vars(lib.LinearFunction)
 )
 
 
@@ -211,8 +217,7 @@ def test_in_every_order_controlled_inverted_and_in_a_subcircuit(name):
     circuit.append(qc.AnnotatedOperation(inner, qc.InverseModifier()), range(size))
     if name != "Barrier":
         circuit.append(qc.AnnotatedOperation(gate, qc.ControlModifier(1, 0)), [size, *reversed(range(size))])
-    # Qiskit fails to invert a graph state, and to control a permutation, in any other way.
-    if isinstance(gate, qc.Gate) and size < 4 and name not in ("GraphStateGate", "PermutationGate"):
+    if isinstance(gate, qc.Gate) and size < 4 and name not in ONLY_ANNOTATED:
         circuit.append(gate.inverse(), range(1, size + 1))
         if size:
             circuit.append(gate.control(1, ctrl_state=0, annotated=False), range(size + 1))
