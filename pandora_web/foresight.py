@@ -45,13 +45,12 @@ def foreseen(
     if circuits and all(map(_is_small, circuits)):
         yield
         return
-    stored_gates, wires = (circuits[0].stored_gates(), circuits[0].layout.wires) if circuits else (0, 0)
-    forecast = request.full_forecast(circuits, stored_gates)
+    forecast = request.full_forecast(circuits, circuits[0].stored_gates() if circuits else 0)
     if forecast:
         forecast.check(Path(tempfile.gettempdir()))
         if output and circuits and forecast.seconds > _WASTED_SECONDS:
             check_writing(of_writing(circuits[0], output[0]), output[1])
-    logged = announced(forecast) or is_large(stored_gates, wires)
+    logged = announced(forecast) or any(is_large(each.counts.gates, each.layout.wires) for each in circuits)
     with runner.working(forecast.doing if forecast else "Working", logged, request.chained):
         yield
 

@@ -85,7 +85,7 @@ def _announced(job: Job) -> bool:
 
 def _may_be_long(job: Job) -> bool:
     """Nothing tells what a file stands for before it is read."""
-    sizes = ((each.stats["stored_gates"], each.stats["qubits"]) for each in job.inputs)
+    sizes = ((each.stats["gates"], each.stats["qubits"]) for each in job.inputs)
     return job.kind == ImportFile.name or any(is_large(*size) for size in sizes)
 
 

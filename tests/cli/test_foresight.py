@@ -138,6 +138,12 @@ def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user, monkeypatch
     assert progress_of(job).seconds_left == pytest.approx(3000, rel=0.1)
 
 
+def test_work_on_a_small_tree_of_many_gates_is_logged_too(here, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.001)
+    assert main(["compile", "doubled.qasm", "-o", "out.pandora"]) == 0
+    assert "pandora: " in capsys.readouterr().err
+
+
 def test_a_job_that_is_tried_again_is_forecast_again(user, monkeypatch):
     monkeypatch.setenv("PANDORA_FORCE", "1")
     job = lifecycle.submit(user, Find("t a;"), [imported(user, DOUBLED)])

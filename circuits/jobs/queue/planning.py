@@ -6,10 +6,13 @@ The algorithm is a job kind's `run`, or a step that plans. Its task holds no wor
 import hashlib
 import inspect
 import json
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Now
 
 from circuits.engine.estimate.counting.steps import shared_counts
@@ -123,17 +126,27 @@ class Replay:
         if not works:
             return []
         self._lease.check()
-        planner = self._planner
-        batch = Task.objects.filter(job=planner.job_id, parent=planner.pk, stage=self._stage).order_by(
-            "index"
-        )
-        records: list[tuple[str, Any]] = list(batch.values_list("step", "result"))
+        records = self._earlier.pop(self._stage, [])
         if not records:
             records = [(task.step, task.result) for task in self._add_batch(step, works)]
         elif [name for name, _ in records] != [step.name] * len(works):
-            self._adopt(list(batch), step, works)
+            self._adopt(list(self._tasks.filter(stage=self._stage)), step, works)
         self._stage += 1
         return results_of([result for _, result in records])
+
+    @property
+    def _tasks(self) -> QuerySet[Task]:
+        return Task.objects.filter(job=self._planner.job_id, parent=self._planner.pk).order_by(
+            "stage", "index"
+        )
+
+    @cached_property
+    def _earlier(self) -> dict[int, list[tuple[str, Any]]]:
+        """By stage, the step and the result of each task. A deep tree takes a hundred batches, and as many replays."""
+        batches = defaultdict(list)
+        for stage, name, result in self._tasks.values_list("stage", "step", "result"):
+            batches[stage].append((name, result))
+        return batches
 
     def _adopt(self, batch: list[Task], step: Step, works: Sequence[Work]) -> None:
         """Accept a batch of the first release if it did the same work. If not, the job starts afresh."""
