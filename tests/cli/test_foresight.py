@@ -139,9 +139,9 @@ def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user, monkeypatch
 
 
 def test_work_on_a_small_tree_of_many_gates_is_logged_too(here, capsys, monkeypatch):
-    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.001)
-    assert main(["compile", "doubled.qasm", "-o", "out.pandora"]) == 0
-    assert "pandora: " in capsys.readouterr().err
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.01)
+    with foresight.foreseen(Compile(), [engine_circuit(pw.read("doubled.qasm"))], progress.WatchedRunner()):
+        wait_until(lambda: " s so far" in capsys.readouterr().err, 10)
 
 
 def test_a_job_that_is_tried_again_is_forecast_again(user, monkeypatch):
