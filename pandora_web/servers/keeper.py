@@ -36,6 +36,8 @@ def keep() -> None:
                 _watch(services, log)
             finally:
                 stop_all(list(services.values()), patience=60)
+        # With the lock still held, since its last user waits for that to know that nothing is left running.
+        os._exit(0)
 
 
 def _watch(services: dict[str, Service], log: IO[bytes]) -> None:
