@@ -78,7 +78,7 @@ SETTINGS = {
     "PANDORA_OBJECT_COPIES_MB": Setting(
         "1000",
         "The room in the temporary folder for workers' copies of blocks from the object store. 0 keeps none.",
-        (lambda text: int(text) >= 0, "a whole number, 0 or more"),
+        _COUNT,
     ),
     "PANDORA_KEEP_FREED_DAYS": Setting(
         "0",

@@ -60,7 +60,7 @@ def columns_of(model: type[Model], table: str) -> str:
 
 
 def instance_of(model: type[_Row], values: Iterator[Any]) -> _Row:
-    """From the next `columns_of` it in a `prepared` statement's row. A query set takes five times as long."""
+    """From the next `columns_of` it in a `prepared` statement's row. A query set cannot be prepared."""
     fields = model._meta.concrete_fields
     row = [
         json.loads(value) if isinstance(field, JSONField) and value is not None else value

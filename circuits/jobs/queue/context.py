@@ -22,6 +22,7 @@ from circuits.store.models import Task
 _EAGER_REPORTS = 8
 """So many reports of a batch's first task are all drawn, so that even a short job has a curve."""
 _CROWD = 16
+"""Beside so many running tasks of its job none is eager, since their ends are news enough."""
 _LEAST_SECONDS_BETWEEN, _MOST_SECONDS_BETWEEN = 0.2, 3
 
 _STORAGE_LOCK = 0x70616E73
@@ -69,15 +70,15 @@ class TaskContext:
         task = self._task
         move = difference(task.change, self.change, task.work["weight"])
         values: dict[str, Any] = {
+            "id": task.pk,
+            "attempts": task.attempts,
             "change": json.dumps(self.change),
             "progress": self._progress,
             "move": json.dumps(move),
         }
         with transaction.atomic():
             commit_lazily()
-            if (
-                due := prepared(_REPORT, {"id": task.pk, "attempts": task.attempts, **values}).fetchone()
-            ) is None:
+            if (due := prepared(_REPORT, values).fetchone()) is None:
                 raise Stopped
         if move and (eager or due[0]):
             draw_unless_busy(task.job_id)

@@ -1,6 +1,6 @@
 """Copies of blocks' objects on a worker's own disk, which the workers of one account on a machine share.
 
-A job reads a leaf to change it, to prove it and to count it, and a request costs ten times as much as a file. An
+A job reads a leaf to change it, to prove it and to count it, and a request costs more than reading a file. An
 object never changes and its name is never used again, so no copy is ever out of date. Whatever goes wrong with a copy,
 the bucket is asked instead.
 """
