@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.finding import choose
+
+pytestmark = pytest.mark.browser
 
 
 def test_a_new_circuit_is_compiled_and_its_profile_is_folded_and_sorted(page):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import pandora_web
@@ -10,6 +11,8 @@ from circuits.engine.tree.blocks import Leaf, descendants
 from circuits.engine.tree.circuit import Circuit
 from tests.engine.equivalence.structure.programs import with_block
 from tests.samples import HEADER
+
+pytestmark = pytest.mark.browser
 
 
 def test_a_check_shows_its_counterexample_and_plots_each_strategy(page, served):

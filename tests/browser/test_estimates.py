@@ -1,8 +1,9 @@
 import json
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+from tests.browser.accessibility import serious_faults
 
 pytestmark = pytest.mark.browser
 
@@ -33,8 +34,7 @@ def test_estimates_follow_the_machine_and_lead_to_the_map(page, served):
 
     page.reload()
     expect(curves).to_have_count(8)
-    violations = Axe().run(page).response["violations"]
-    assert [each["id"] for each in violations if each["impact"] in ("serious", "critical")] == []
+    assert serious_faults(page) == []
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth", timeout=15_000)
     with page.expect_download() as download:

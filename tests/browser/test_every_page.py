@@ -4,8 +4,8 @@ import re
 from urllib.parse import urlsplit
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
+from tests.browser.accessibility import serious_faults
 from tests.samples import HEADER
 
 pytestmark = pytest.mark.browser
@@ -23,13 +23,6 @@ def served(stack):
 
 def shape(address):
     return re.sub(r"\d+|(?<=/run/)\w+|(?<=/manual/guides/).+", "N", urlsplit(address).path)
-
-
-def faults(page):
-    page.wait_for_load_state("networkidle")
-    found = Axe().run(page).response["violations"]
-    serious = [each for each in found if each["impact"] in ("serious", "critical")]
-    return [(each["id"], node["html"][:120]) for each in serious for node in each["nodes"][:2]]
 
 
 def test_no_page_has_a_serious_accessibility_fault_or_overflows_a_narrow_screen(page, served):
@@ -50,7 +43,8 @@ def test_no_page_has_a_serious_accessibility_fault_or_overflows_a_narrow_screen(
         page.emulate_media(color_scheme=["light", "dark"][len(waiting) % 2])
         page.set_viewport_size({"width": 390, "height": 800})
         page.goto(address)
-        problems += [(address, *fault) for fault in faults(page)]
+        page.wait_for_load_state("networkidle")
+        problems += [(address, *fault) for fault in serious_faults(page)]
         if page.evaluate("document.documentElement.scrollWidth") > 390:
             problems.append((address, "wider than the screen"))
         for link in page.locator("a[href^='/']").evaluate_all(

@@ -1,10 +1,13 @@
 import re
 
-from axe_playwright_python.sync_playwright import Axe
+import pytest
 from playwright.sync_api import expect
 
 import pandora_web as pw
 from benchmarks.running import with_a_dirty_ancilla
+from tests.browser.accessibility import serious_faults, serious_faults_while_waiting
+
+pytestmark = pytest.mark.browser
 
 
 def test_an_input_is_followed_stepped_and_stopped_at_a_dirty_ancilla(page, served):
@@ -31,10 +34,11 @@ def test_an_input_is_followed_stepped_and_stopped_at_a_dirty_ancilla(page, serve
     panel.get_by_role("button", name="To the end").click()
     panel.get_by_role("button", name="Run it as a job").click()
     expect(panel).to_contain_text("Dirty ancilla: ancilla[0] is released as 0 but is 1")
-    panel.get_by_role("button", name="Show that gate").click()
+    show_it = panel.get_by_role("button", name="Show that gate").click
+    assert serious_faults_while_waiting(page, "**/registers?", show_it) == []
     expect(page).to_have_url(re.compile("cursor=625"))
-    faults = Axe().run(page).response["violations"]
-    assert [each["id"] for each in faults if each["impact"] in ("serious", "critical")] == []
+    expect(page.locator('[aria-busy="true"]')).to_have_count(0)
+    assert serious_faults(page) == []
 
     page.goto("/jobs/")
     page.get_by_role("link", name=re.compile("Follow an input")).first.click()

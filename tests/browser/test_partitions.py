@@ -5,6 +5,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.accessibility import serious_faults_while_waiting
 from tests.browser.finding import choose, from_the_menu
 
 pytestmark = pytest.mark.browser
@@ -66,7 +67,8 @@ def test_save_profiles_partition_and_explore_the_parts(page, served):
     expect(dialog.get_by_role("heading")).to_contain_text("Part 2")
     dialog.get_by_role("button", name="Close").click()
 
-    page.get_by_role("link", name="Rarer").click()
+    rarer = page.get_by_role("link", name="Rarer").click
+    assert serious_faults_while_waiting(page, re.compile("panel=classes"), rarer) == []
     sixteenth = json.loads(archive.read("classes.jsonl").splitlines()[15])
     expect(page.locator("#classes tbody tr").first).to_contain_text(sixteenth["class"])
     page.once("dialog", lambda question: question.accept())
