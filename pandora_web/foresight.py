@@ -18,6 +18,8 @@ _NEVER_LONG = 1 << 20
 """Operations and wires, below which nothing is worked out."""
 _LARGE = 1 << 22
 _WASTED_SECONDS = 60
+_HEADER_BYTES = 1 << 16
+"""A header comes at once, however long the gates take, so it says nothing of the pace."""
 
 
 def is_large(gates: int, wires: int) -> bool:
@@ -80,5 +82,8 @@ def write(circuit: Circuit, path: Path, file_format: Format) -> None:
             written += len(piece)
             yield piece
 
-    with showing("Writing", lambda: min(written / forecast.size, 0.99) if forecast.size else 0, long):
+    def share() -> float:
+        return min(written / forecast.size, 0.99) if forecast.size and written > _HEADER_BYTES else 0
+
+    with showing("Writing", share, long):
         return write_pieces(counted(), path)

@@ -130,12 +130,35 @@ def test_width_alone_makes_work_long(here, capsys, monkeypatch):
 def test_a_job_has_an_estimate_of_its_whole_run_from_the_start(user, monkeypatch):
     monkeypatch.setattr("circuits.jobs.progress.workers_online", lambda: 1)
     job = lifecycle.submit(user, Run(), [imported(user, loop(10**12))])
-    assert progress_of(job).seconds_left == pytest.approx(3e4) and "forecast" in progress_of(job).text
+    assert progress_of(job).seconds_left == pytest.approx(5.3e5) and "forecast" in progress_of(job).text
     run_next_task(job.pk)
     job.refresh_from_db()
     job.started -= timedelta(seconds=1000)
     job.tasks.filter(index=0).update(progress=0.25, started=job.created + timedelta(days=1))
     assert progress_of(job).seconds_left == pytest.approx(3000, rel=0.1)
+
+
+def test_superposition_is_forecast_to_be_slower_than_flips():
+    def seconds(gate, stop=None):
+        circuit = pw.from_text(loop(10**9).replace("h q[0]", gate))
+        return Run(stop=stop).forecast([engine_circuit(circuit)], 0).seconds
+
+    assert seconds("x q[0]") == seconds("swap q[0],q[1]") == seconds("s q[0]") == pytest.approx(30)
+    assert seconds("h q[0]") == seconds("cry(1) q[0],q[1]") == pytest.approx(530)
+    assert seconds("h q[0]", stop=3 * 10**8) == pytest.approx(53)
+
+
+def test_a_header_alone_gives_no_time_left(here, capsys, monkeypatch):
+    def pieces_of(circuit, file_format):
+        yield HEADER.encode()
+        wait_until(lambda: re.search(r"Writing: \d+ s so far", capsys.readouterr().err), 10)
+        yield bytes(10**6)
+        wait_until(lambda: "% done, about " in capsys.readouterr().err, 10)
+
+    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0.01)
+    monkeypatch.setattr("circuits.engine.formats.writing.pieces_of", pieces_of)
+    (here / "loop.qasm").write_text(loop(10**7))
+    assert main(["export", "loop.qasm", "-o", "out.qasm"]) == 0
 
 
 def test_work_on_a_small_tree_of_many_gates_is_logged_too(here, capsys, monkeypatch):

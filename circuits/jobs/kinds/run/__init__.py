@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from circuits.engine.formats.forecast import Forecast
 from circuits.engine.formats.messages import quoted
+from circuits.engine.ir import gates as g
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy, parameter
 
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
     from circuits.engine.following.steps import Input
 
 _NUMBER = re.compile(r"(?:(\d+(?:_\d+)*)|0x(?:_?[0-9a-f])+|0b(?:_?[01])+)", re.ASCII | re.IGNORECASE)
+
+_FLIPS_A_SECOND = 1e8
+_FLIPS_A_SUPERPOSITION = 50
+"""What a gate that makes one costs, with the gates that then act on it."""
 
 
 class Run(JobKind):
@@ -47,13 +52,11 @@ class Run(JobKind):
         return Input(_numbers(self.set), self.seed, self.big_endian)
 
     def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
-        operations = circuits[0].counts.operations
-        return Forecast(
-            "Following",
-            operations if self.stop is None else min(operations, self.stop),
-            1e8,
-            "--stop ends it sooner",
-        )
+        counts = circuits[0].counts
+        superposing = sum(count for name, count in counts.kinds.items() if _superposes(g.BY_NAME[name]))
+        cost = 1 + _FLIPS_A_SUPERPOSITION * superposing / max(counts.operations, 1)
+        operations = counts.operations if self.stop is None else min(counts.operations, self.stop)
+        return Forecast("Following", operations, _FLIPS_A_SECOND / cost, "--stop ends it sooner")
 
     def run(self, runner: Runner, circuits: Inputs) -> Outcome:
         from circuits.engine.following.steps import checked_stop, follow
@@ -61,6 +64,11 @@ class Run(JobKind):
 
         stop = checked_stop(circuits[0], self.stop)
         return Outcome(report=with_words(follow(circuits[0], self.input(), stop, runner), self.seed))
+
+
+def _superposes(kind: g.GateKind) -> bool:
+    permutes = (kind.base or kind.name) in ("x", "y", "swap")
+    return kind.role == g.Role.UNITARY and not permutes and set(kind.commutes) != {"z"}
 
 
 def split_settings(settings: Iterable[str]) -> dict[str, str]:
