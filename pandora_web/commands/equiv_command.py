@@ -73,7 +73,7 @@ def _print(report: Mapping[str, Any], request: Equiv) -> None:
         for label, place in stop_rows(stopped):
             print(f"  {label}: {block_trail(place)} ({call_and_operations(place)})")
     print(f"Required: {report['sense']}", *(f"Assumed: {each}" for each in report["assumptions"]), sep="\n")
-    if advice := placement_advice(report):
+    if not request.permutation and (advice := placement_advice(report)):
         print(advice)
     if report["verdict"] == UNKNOWN:
         rows = [

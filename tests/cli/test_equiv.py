@@ -87,7 +87,6 @@ def test_a_routed_file_is_told_to_give_its_placement(capsys, tmp_path):
             capsys, original, routed, "--permutation", *places, "--output-permutation", *places
         )
         assert status == expected and "routed for a device" not in text
-    assert "routed for a device" not in str(pandora_web.equiv(original, routed, permutation=[2, 1, 0]))
 
 
 def test_it_says_where_the_proof_by_structure_stops(capsys, tmp_path):

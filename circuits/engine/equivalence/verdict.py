@@ -9,7 +9,6 @@ EQUIVALENT, NOT_EQUIVALENT, UNKNOWN = "equivalent", "not_equivalent", "unknown"
 # The assumptions of a check that knew where the qubits were placed.
 BY_PORTS = "wires are matched by the inputs and outputs recorded when they changed."
 BY_LAYOUT = "qubits are matched by Qiskit's layout, which says where each starts and ends."
-BY_PERMUTATION = "the second circuit's qubits start where the given permutation says."
 
 
 @dataclass(frozen=True)

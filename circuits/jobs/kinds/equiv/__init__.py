@@ -75,7 +75,6 @@ class Equiv(JobKind):
 
     def verdict(self, runner: Runner, first: "Circuit", second: "Circuit") -> "Verdict":
         """It is on the circuits as they were read, so it lists what their readers could not keep."""
-        from circuits.engine.equivalence.verdict import BY_PERMUTATION
         from circuits.engine.formats.losses import losses_of
 
         if self.engine == "sql":
@@ -87,5 +86,4 @@ class Equiv(JobKind):
 
             verdict = compare_circuits(runner, first, second, self.options)
         losses = sorted({f"{loss}." for each in (first, second) for loss in losses_of(each.layout)})
-        placed = [BY_PERMUTATION] if self.permutation else []
-        return replace(verdict, assumptions=(*placed, *verdict.assumptions, *losses))
+        return replace(verdict, assumptions=(*verdict.assumptions, *losses))

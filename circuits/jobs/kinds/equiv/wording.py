@@ -6,13 +6,7 @@ from typing import Any
 
 from circuits.engine.equivalence.options import Options
 from circuits.engine.equivalence.proof import rounded_up
-from circuits.engine.equivalence.verdict import (
-    BY_LAYOUT,
-    BY_PERMUTATION,
-    BY_PORTS,
-    EQUIVALENT,
-    NOT_EQUIVALENT,
-)
+from circuits.engine.equivalence.verdict import BY_LAYOUT, BY_PORTS, EQUIVALENT, NOT_EQUIVALENT
 
 _INPUT_LABELS = {"state": "Input, from qubit 0", "pauli": "Operator", "observable": "Observable"}
 _METHODS = {
@@ -70,7 +64,7 @@ def placement_advice(
     report: Mapping[str, Any], options: str = "--permutation and --output-permutation"
 ) -> str:
     """Empty unless a placement on a device may explain the verdict. No hint searches for one."""
-    placed = {BY_LAYOUT, BY_PERMUTATION, BY_PORTS} & set(report["assumptions"])
+    placed = {BY_LAYOUT, BY_PORTS} & set(report["assumptions"])
     if report["verdict"] != NOT_EQUIVALENT or report.get("hint") or placed:
         return ""
     return (
