@@ -14,6 +14,11 @@ def serious_faults(page):
     ]
 
 
+def serious_faults_at_rest(page):
+    page.wait_for_load_state("networkidle")
+    return serious_faults(page)
+
+
 def serious_faults_while_waiting(page, addresses, action):
     """Holds back the answers to what `action` asks of `addresses`, until the page shows that it waits."""
     held = []

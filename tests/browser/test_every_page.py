@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.browser.accessibility import serious_faults
+from tests.browser.accessibility import serious_faults_at_rest
 from tests.samples import HEADER
 
 pytestmark = pytest.mark.browser
@@ -43,8 +43,7 @@ def test_no_page_has_a_serious_accessibility_fault_or_overflows_a_narrow_screen(
         page.emulate_media(color_scheme=["light", "dark"][len(waiting) % 2])
         page.set_viewport_size({"width": 390, "height": 800})
         page.goto(address)
-        page.wait_for_load_state("networkidle")
-        problems += [(address, *fault) for fault in serious_faults(page)]
+        problems += [(address, *fault) for fault in serious_faults_at_rest(page)]
         if page.evaluate("document.documentElement.scrollWidth") > 390:
             problems.append((address, "wider than the screen"))
         for link in page.locator("a[href^='/']").evaluate_all(

@@ -15,7 +15,7 @@ from circuits.engine.formats.registry import format_named
 from circuits.engine.kernels.primes import is_prime
 from circuits.engine.tree.assemble import in_memory
 from circuits.engine.tree.block_names import names_in, with_names
-from tests.browser.test_every_page import faults
+from tests.browser.accessibility import serious_faults_at_rest
 from tests.browser.test_explorer import saved, settled
 
 pytestmark = pytest.mark.browser
@@ -63,7 +63,7 @@ def test_the_gates_of_an_adder_are_three_actions_from_the_first_page(
     page.goto(algorithms[name])
     page.get_by_role("link", name=link, exact=True).click()
     expect(bar(page, adder)).to_be_visible()
-    assert faults(page) == []
+    assert serious_faults_at_rest(page) == []
     bar(page, adder).click()
     expect(chosen(page)).to_have_text(adder)
     page.get_by_role("button", name="Show its gates").click()
@@ -89,14 +89,14 @@ def test_the_subroutine_with_the_most_t_gates_is_found_in_two_actions(page, algo
     expect(page.get_by_role("region", name="Where the T gates go").get_by_role("link").nth(1)).to_have_text(
         heaviest
     )
-    assert faults(page) == []
+    assert serious_faults_at_rest(page) == []
     page.get_by_role("link", name="Profile", exact=True).click()
     first = page.locator("table.profile tbody tr").first
     expect(first.get_by_role("link")).to_have_text(heaviest)
     expect(first.locator("td").nth(1)).to_have_attribute("data-value", str(t_count))
     page.get_by_role("button", name="Total T-count").click()
     expect(first.locator("td").nth(2)).to_have_attribute("title", "100.0% of the whole circuit")
-    assert faults(page) == []
+    assert serious_faults_at_rest(page) == []
 
 
 def test_calls_are_hovered_searched_walked_by_keys_and_linked_and_their_names_stay_text(page):

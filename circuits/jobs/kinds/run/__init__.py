@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Self
 
 from circuits.engine.formats.forecast import Forecast
 from circuits.engine.formats.messages import quoted
-from circuits.engine.ir import gates as g
 from circuits.engine.ir.errors import CircuitError
 from circuits.jobs.kind import Inputs, JobKind, Makes, Outcome, Runner, StartedBy, parameter
 
@@ -53,7 +52,7 @@ class Run(JobKind):
 
     def forecast(self, circuits: Inputs, stored_gates: int) -> Forecast:
         counts = circuits[0].counts
-        superposing = sum(count for name, count in counts.kinds.items() if _superposes(g.BY_NAME[name]))
+        superposing = sum(count for name, count in counts.kinds.items() if _superposes(name))
         cost = 1 + _FLIPS_A_SUPERPOSITION * superposing / max(counts.operations, 1)
         operations = counts.operations if self.stop is None else min(counts.operations, self.stop)
         return Forecast("Following", operations, _FLIPS_A_SECOND / cost, "--stop ends it sooner")
@@ -66,7 +65,10 @@ class Run(JobKind):
         return Outcome(report=with_words(follow(circuits[0], self.input(), stop, runner), self.seed))
 
 
-def _superposes(kind: g.GateKind) -> bool:
+def _superposes(name: str) -> bool:
+    from circuits.engine.ir import gates as g
+
+    kind = g.BY_NAME[name]
     permutes = (kind.base or kind.name) in ("x", "y", "swap")
     return kind.role == g.Role.UNITARY and not permutes and set(kind.commutes) != {"z"}
 
