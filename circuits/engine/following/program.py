@@ -34,9 +34,9 @@ def _as_flip(kind: g.GateKind) -> tuple[int, int]:
         return _NEVER, 0
     if kind.code in (g.INIT_ZERO, g.RESET):
         return _IF_BOTH, 1
-    if kind.qubits != g.WIDE and (kind.base or kind.name) in ("x", "y"):
+    if kind.qubits != g.WIDE and kind.flips:
         return _IF_BOTH if kind.base else _ALWAYS, 1
-    return _NEVER, 1 if kind.qubits != g.WIDE and set(kind.commutes) == {"z"} else _NO_FLIP
+    return _NEVER, 1 if kind.qubits != g.WIDE and kind.diagonal else _NO_FLIP
 
 
 def _size(kind: g.GateKind) -> int:

@@ -75,6 +75,16 @@ class GateKind:
         """Whether it counts among a circuit's gates."""
         return self.role in (Role.UNITARY, Role.MEASURE, Role.RESET)
 
+    @property
+    def diagonal(self) -> bool:
+        """At every angle."""
+        return set(self.commutes) == {"z"}
+
+    @property
+    def flips(self) -> bool:
+        """Whether it is an X on a basis state, under its controls and up to a phase."""
+        return (self.base or self.name) in ("x", "y")
+
     @cached_property
     def parts(self) -> list[SymbolicGate]:
         return [part for part in self._parse(self.decomposition or "") if part.name != "phase"]

@@ -10,7 +10,7 @@ from circuits.engine.ir.records import qubit_at, width
 from circuits.engine.kernels.arrays import Array
 from circuits.engine.kernels.jit import kernel
 
-FLIPS = g.column(lambda kind: (kind.base or kind.name) in ("x", "y"), bool)
+FLIPS = g.column(lambda kind: kind.flips, bool)
 SIGNS = g.column(lambda kind: (kind.base or kind.name) in ("z", "y"), bool)
 
 

@@ -40,7 +40,7 @@ LIKELY, _CERTAIN = 0.1, 1e-12
 _SMALL_BLOCK, _MEDIUM_BLOCK, _HELD_GATES = 1 << 10, 1 << 13, 1 << 22
 
 ZEROES = g.kind_set(g.INIT_ZERO, g.RESET, g.DISCARD)
-KEEPS = g.column(lambda kind: set(kind.commutes) == {"z"} or kind.code in (g.MEASURE, g.BARRIER), bool)
+KEEPS = g.column(lambda kind: kind.diagonal or kind.code in (g.MEASURE, g.BARRIER), bool)
 _SWAPS = g.column(lambda kind: (kind.base or kind.name) == "swap", bool)
 _CLASSICAL = FLIPS | ZEROES | KEEPS | _SWAPS | g.kind_set(g.RELEASE_ZERO)
 

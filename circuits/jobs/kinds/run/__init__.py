@@ -69,8 +69,8 @@ def _superposes(name: str) -> bool:
     from circuits.engine.ir import gates as g
 
     kind = g.BY_NAME[name]
-    permutes = (kind.base or kind.name) in ("x", "y", "swap")
-    return kind.role == g.Role.UNITARY and not permutes and set(kind.commutes) != {"z"}
+    permutes = kind.flips or (kind.base or kind.name) == "swap"
+    return kind.role == g.Role.UNITARY and not permutes and not kind.diagonal
 
 
 def split_settings(settings: Iterable[str]) -> dict[str, str]:
